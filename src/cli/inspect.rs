@@ -1,0 +1,216 @@
+//! `farhand inspect`.
+
+use std::path::PathBuf;
+
+use clap::Args;
+use nalgebra::{DMatrix, DVector, Dim, Matrix, Matrix6xX, RawStorage};
+use serde_json::{Value, json};
+
+use super::Status;
+use super::output::{print, report, short, table};
+use crate::dynamics::{
+    Base, Kinematics, State, Tree, generalized_jacobian, inverse_dynamics, jacobian, mass_matrix,
+};
+use crate::environment::EARTH_GRAVITY;
+use crate::input::{Diagnostic, Disk, Place, suggest};
+use crate::model::{LinkId, UrdfOptions, read_urdf};
+use crate::physics::Model;
+use crate::spatial::{Pose, Vec3, rpy};
+
+#[derive(Args)]
+pub struct Arguments {
+    /// The robot's description
+    urdf: PathBuf,
+    /// The link whose pose and Jacobians are shown [default: the one farthest from the root]
+    #[arg(long, value_name = "LINK")]
+    frame: Option<String>,
+    /// A joint's position, in rad or m [default: 0]
+    #[arg(long, value_name = "JOINT=VALUE")]
+    position: Vec<String>,
+    /// A joint's velocity, in rad/s or m/s [default: 0]
+    #[arg(long, value_name = "JOINT=VALUE")]
+    velocity: Vec<String>,
+    /// Print one JSON object
+    #[arg(long)]
+    json: bool,
+}
+
+/// The model's dynamics at one state, with its root fixed at the origin.
+struct Findings {
+    link: LinkId,
+    pose: Pose,
+    centre_of_mass: Vec3,
+    mass_matrix: DMatrix<f64>,
+    bias: DVector<f64>,
+    jacobian: Matrix6xX<f64>,
+    generalized_jacobian: Option<Matrix6xX<f64>>,
+}
+
+/// One value a degree of freedom, from `JOINT=VALUE` arguments.
+fn joint_values(model: &Model, flag: &str, assignments: &[String]) -> Result<DVector<f64>, Diagnostic> {
+    let dofs = model.tree.dofs();
+    let mut values = DVector::zeros(dofs.len());
+    for assignment in assignments {
+        let refuse = |cause: String, help: String| {
+            Diagnostic::error(cause).at(Place::Named(format!("--{flag} {assignment}"))).help(help)
+        };
+        let parsed = assignment
+            .rsplit_once('=')
+            .and_then(|(name, value)| Some((name.trim(), value.trim().parse::<f64>().ok()?)));
+        let (name, value) = parsed.filter(|(_, value)| value.is_finite()).ok_or_else(|| {
+            refuse(
+                "this does not give a joint a finite number".to_owned(),
+                format!("write JOINT=VALUE, as in `--{flag} elbow=0.5`"),
+            )
+        })?;
+        let dof = dofs.iter().position(|dof| dof.name == name).ok_or_else(|| {
+            refuse(
+                format!("robot `{}` has no movable joint `{name}`", model.robot.name()),
+                suggest(name, dofs.iter().map(|dof| &dof.name)),
+            )
+        })?;
+        values[dof] = value;
+    }
+    Ok(values)
+}
+
+fn state_at(tree: &Tree, position: &DVector<f64>) -> State {
+    let mut state = State::neutral(tree);
+    state.displace(tree, &position.clone().insert_rows(0, tree.base_dofs(), 0.0), 1.0);
+    state
+}
+
+pub fn inspect(arguments: &Arguments) -> Result<Status, Diagnostic> {
+    let mut warnings = Vec::new();
+    let options = UrdfOptions { visual_meshes: false, collision_meshes: false, ..UrdfOptions::default() };
+    let robot = read_urdf(&Disk, &arguments.urdf, &options, &mut warnings)?;
+    let model = Model::new(format!("robots.{}", robot.name()), robot, Base::Fixed, Pose::identity());
+    let (robot, tree) = (&model.robot, &model.tree);
+    let find = |name: &String| {
+        robot
+            .find_link(name)
+            .map_err(|problem| problem.diagnostic.at(Place::Named(format!("--frame {name}"))))
+    };
+    let link = arguments.frame.as_ref().map_or(Ok(robot.tip()), find)?;
+    let position = joint_values(&model, "position", &arguments.position)?;
+    let state = State {
+        velocity: joint_values(&model, "velocity", &arguments.velocity)?,
+        ..state_at(tree, &position)
+    };
+
+    let kinematics = Kinematics::new(tree, &state);
+    if let Err(problem) = model.check_inertia(&kinematics) {
+        warnings.push(Diagnostic {
+            help: problem.diagnostic.help,
+            ..Diagnostic::warning(problem.diagnostic.message)
+        });
+    }
+    report(&warnings);
+    let free = Tree::new(robot, Base::Floating, Pose::identity());
+    let free_kinematics = Kinematics::new(&free, &state_at(&free, &position));
+    let findings = Findings {
+        link,
+        pose: kinematics.world_from_link(tree, link),
+        centre_of_mass: kinematics.centre_of_mass(),
+        mass_matrix: mass_matrix(tree, &kinematics),
+        bias: inverse_dynamics(
+            tree,
+            &kinematics,
+            &DVector::zeros(position.len()),
+            &(-EARTH_GRAVITY * Vec3::z()),
+        ),
+        jacobian: jacobian(tree, &kinematics, link),
+        generalized_jacobian: generalized_jacobian(
+            &free,
+            &jacobian(&free, &free_kinematics, link),
+            &mass_matrix(&free, &free_kinematics),
+        ),
+    };
+    if arguments.json {
+        print(as_json(&model, &findings));
+    } else {
+        print(as_text(&model, &findings));
+    }
+    Ok(Status::Passed)
+}
+
+fn rows<R: Dim, C: Dim, S: RawStorage<f64, R, C>>(matrix: &Matrix<f64, R, C, S>) -> Vec<Vec<f64>> {
+    (0..matrix.nrows()).map(|row| (0..matrix.ncols()).map(|column| matrix[(row, column)]).collect()).collect()
+}
+
+fn as_json(model: &Model, findings: &Findings) -> Value {
+    json!({
+        "name": model.robot.name(),
+        "links": model.robot.links().map(|(_, link)| &link.name).collect::<Vec<_>>(),
+        "joints": model.tree.dofs().iter().map(|dof| &dof.name).collect::<Vec<_>>(),
+        "mass": model.robot.mass(),
+        "centre_of_mass": findings.centre_of_mass.as_slice(),
+        "mass_matrix": rows(&findings.mass_matrix),
+        "bias": findings.bias.as_slice(),
+        "frame": {
+            "link": model.robot.link(findings.link).name,
+            "position": findings.pose.translation.vector.as_slice(),
+            "rotation": rows(findings.pose.rotation.matrix()),
+            "jacobian": rows(&findings.jacobian),
+            "generalized_jacobian": findings.generalized_jacobian.as_ref().map(rows),
+        },
+    })
+}
+
+fn as_text(model: &Model, findings: &Findings) -> String {
+    /// Wider matrices are left to `--json`.
+    const MOST_COLUMNS: usize = 12;
+
+    let (robot, dofs) = (&model.robot, model.tree.dofs());
+    let tidy = |value: f64| short(if value.abs() < 1e-12 { 0.0 } else { value });
+    let vector = |vector: &Vec3| vector.iter().map(|&value| tidy(value)).collect::<Vec<_>>().join(" ");
+    let matrix = |rows: Vec<Vec<f64>>| {
+        table(&rows.into_iter().map(|row| row.into_iter().map(tidy).collect()).collect::<Vec<_>>())
+    };
+    let limit = |limit: Option<f64>| limit.map_or("-".to_owned(), short);
+
+    let mut joints = vec![
+        ["joint", "type", "range", "effort", "speed", "inertia", "bias", "mimics"].map(String::from).to_vec(),
+    ];
+    for (index, dof) in dofs.iter().enumerate() {
+        let Some(joint) = dof.joint.map(|joint| robot.joint(joint)) else { continue };
+        joints.push(vec![
+            dof.name.clone(),
+            format!("{:?}", joint.kind).to_lowercase(),
+            joint.limits.range.map_or("-".to_owned(), |range| range.map(short).join(" to ")),
+            limit(joint.limits.effort),
+            limit(joint.limits.velocity),
+            tidy(findings.mass_matrix[(index, index)]),
+            tidy(findings.bias[index]),
+            joint.mimic.map_or("-".to_owned(), |mimic| robot.joint(mimic.leader).name.clone()),
+        ]);
+    }
+    let mut text = format!(
+        "{}: {} links, {} degrees of freedom, {} kg\n  root `{}`, centre of mass at {} m\n\n{}\n\nframe `{}` at {} m, rpy {} rad",
+        robot.name(),
+        robot.links().len(),
+        dofs.len(),
+        short(robot.mass()),
+        robot.link(LinkId::ROOT).name,
+        vector(&findings.centre_of_mass),
+        table(&joints),
+        robot.link(findings.link).name,
+        vector(&findings.pose.translation.vector),
+        vector(&rpy(&findings.pose.rotation)),
+    );
+    if dofs.len() > MOST_COLUMNS {
+        return text + "\n\n--json gives the mass matrix and the Jacobians";
+    }
+    let matrices = [
+        ("mass matrix", Some(rows(&findings.mass_matrix))),
+        ("Jacobian", Some(rows(&findings.jacobian))),
+        ("generalized Jacobian", findings.generalized_jacobian.as_ref().map(rows)),
+    ];
+    for (name, rows) in matrices.into_iter().filter(|_| !dofs.is_empty()) {
+        text += &format!(
+            "\n\n{name}\n{}",
+            rows.map_or("  undefined: the robot as a whole lacks inertia".to_owned(), matrix)
+        );
+    }
+    text
+}

@@ -1,0 +1,106 @@
+//! The `gravity_compensation` controller: feeds forward the efforts that carry the links' weight.
+
+mod law;
+
+use bevy_app::App;
+use bevy_ecs::prelude::*;
+use schemars::JsonSchema;
+use serde::Deserialize;
+
+pub use law::Statics;
+
+use crate::devices::{Encoders, JointPorts};
+use crate::dynamics::Base;
+use crate::input::{NonNegative, Problem};
+use crate::physics::{MechanismId, Physics};
+use crate::simulation::{Builder, Kind, RegisterKind, Role, SignalId, Signals, Systems};
+use crate::spatial::pose_from_rpy;
+
+pub(super) fn plugin(app: &mut App) {
+    app.register_kind::<GravityCompensation>();
+}
+
+/// Commands the efforts that hold the joints against weight, from the model and the encoders.
+#[derive(Deserialize, JsonSchema)]
+#[serde(default, deny_unknown_fields)]
+struct Settings {
+    /// The robot. The default is the only one.
+    robot: Option<String>,
+    /// The joints. The default is all that have an actuator.
+    joints: Option<Vec<String>>,
+    /// A sensor on the root link that gives a floating base's `rpy`. Without one the base is taken to keep its starting attitude.
+    attitude: Option<String>,
+    /// The share of the weight to carry.
+    gain: NonNegative,
+}
+
+impl Default for Settings {
+    fn default() -> Self {
+        Self { robot: None, joints: None, attitude: None, gain: NonNegative(1.0) }
+    }
+}
+
+#[derive(Component, Clone)]
+struct GravityCompensation {
+    robot: MechanismId,
+    /// The index of each measured position, and its signal.
+    readings: Vec<(usize, SignalId)>,
+    attitude: Option<SignalId>,
+    /// Each driven degree of freedom, and its effort command.
+    commands: Vec<(usize, SignalId)>,
+    gain: f64,
+    statics: Statics,
+}
+
+impl Kind for GravityCompensation {
+    const ROLE: Role = Role::Controller;
+    const NAME: &'static str = "gravity_compensation";
+    type Settings = Settings;
+
+    fn build(settings: Settings, builder: &mut Builder<'_>) -> Result<Self, Problem> {
+        let robot = builder.robot(settings.robot.as_deref())?;
+        let mut commands = Vec::new();
+        for (dof, port) in
+            JointPorts::select(builder, robot, settings.joints.as_deref(), |_| true, "an actuator")?
+        {
+            commands.push((dof, builder.claim(port.effort)?));
+        }
+        let mut readings = Vec::new();
+        for dof in builder.joints(robot, None)? {
+            let position = builder.mechanism(robot).tree().dofs()[dof].position;
+            readings.extend(position.zip(Some(Encoders::reading(builder, robot, dof)?[0])));
+        }
+        let attitude =
+            settings.attitude.map(|sensor| builder.signals().find(&format!("sensors.{sensor}.rpy.x")));
+        let attitude = attitude.transpose().map_err(|problem| problem.under(&["attitude"]))?;
+        let mechanism = builder.mechanism(robot);
+        let attitude = attitude.filter(|_| mechanism.tree().base() == Base::Floating);
+        let statics = Statics::new(mechanism.model(), mechanism.state().clone());
+        Ok(Self { robot, readings, attitude, commands, gain: settings.gain.0, statics })
+    }
+
+    fn systems() -> Systems {
+        control.into_configs()
+    }
+}
+
+fn control(
+    mut controllers: Query<&mut GravityCompensation>,
+    physics: Res<Physics>,
+    mut signals: ResMut<Signals>,
+) {
+    for mut controller in &mut controllers {
+        let GravityCompensation { robot, readings, attitude, commands, gain, statics } = &mut *controller;
+        let model = physics.mechanism(*robot).model();
+        for &(position, reading) in &*readings {
+            statics.state.position[position] = signals.measure(reading, &physics);
+        }
+        if let Some(roll) = *attitude {
+            let pose =
+                pose_from_rpy(model.tree.world_from_root().translation.into(), signals.vector(roll).into());
+            statics.state.set_free_pose(&model.tree.bodies()[1], &pose);
+        }
+        let efforts = statics.holding_efforts(model, physics.environment());
+        commands.iter().for_each(|&(dof, command)| signals.set(command, *gain * efforts[dof]));
+    }
+}

@@ -1,0 +1,125 @@
+//! The `force_torque` sensor: the wrench through a joint.
+
+use std::f64::consts::TAU;
+
+use bevy_app::App;
+use bevy_ecs::prelude::*;
+use nalgebra::Vector6;
+use schemars::JsonSchema;
+use serde::Deserialize;
+
+use super::Readout;
+use crate::input::{NonNegative, Positive, Problem};
+use crate::model::{LinkId, Robot};
+use crate::physics::{Part, Physics};
+use crate::simulation::{Builder, Kind, RegisterKind, Role, Signal, Signals, Systems};
+
+pub fn plugin(app: &mut App) {
+    app.register_kind::<ForceTorque>();
+}
+
+/// Measures the wrench that everything beyond a joint puts on it, in the child link's frame.
+#[derive(Deserialize, JsonSchema)]
+#[serde(default, deny_unknown_fields)]
+struct Settings {
+    /// The robot. The default is the only one.
+    robot: Option<String>,
+    /// The joint, of any type. The default is the last toward the tip that carries mass.
+    joint: Option<String>,
+    /// The standard deviation of a force, in N.
+    force_noise: NonNegative,
+    /// The standard deviation of a torque, in N m.
+    torque_noise: NonNegative,
+    /// The corner of the first-order low-pass filter behind the `filtered` signals, in Hz.
+    cutoff: Positive,
+    /// Samples a second, in Hz. The default is one a step.
+    rate: Option<Positive>,
+    /// How late a sample arrives, in s.
+    delay: NonNegative,
+}
+
+impl Default for Settings {
+    fn default() -> Self {
+        let zero = NonNegative(0.0);
+        Self {
+            robot: None,
+            joint: None,
+            force_noise: zero,
+            torque_noise: zero,
+            cutoff: Positive(10.0),
+            rate: None,
+            delay: zero,
+        }
+    }
+}
+
+#[derive(Component, Clone)]
+struct ForceTorque {
+    /// The joint's child.
+    part: Part,
+    deviations: [f64; 2],
+    /// The share of a new sample in the filter's output.
+    blend: f64,
+    filtered: Option<Vector6<f64>>,
+    readout: Readout,
+}
+
+fn last_loaded_link(robot: &Robot) -> LinkId {
+    let mut inward = std::iter::successors(Some(robot.tip()), |&link| Some(robot.parent_joint(link)?.parent));
+    inward.find(|&link| robot.link(link).inertia.mass > 0.0).unwrap_or(LinkId::ROOT)
+}
+
+impl Kind for ForceTorque {
+    const ROLE: Role = Role::Sensor;
+    const NAME: &'static str = "force_torque";
+    type Settings = Settings;
+
+    fn build(settings: Settings, builder: &mut Builder<'_>) -> Result<Self, Problem> {
+        let mechanism = builder.robot(settings.robot.as_deref())?;
+        let robot = builder.mechanism(mechanism).robot();
+        let link = match &settings.joint {
+            Some(name) => {
+                robot.joint(robot.find_joint(name).map_err(|problem| problem.under(&["joint"]))?).child
+            }
+            None => last_loaded_link(robot),
+        };
+        let readout = Readout::new(
+            builder,
+            [Signal::wrench(""), Signal::wrench("filtered")].concat(),
+            settings.rate,
+            settings.delay,
+        );
+        let period = readout.channel.steps_per_sample() * builder.timestep();
+        Ok(Self {
+            part: Part { mechanism, link },
+            deviations: [settings.force_noise.0, settings.torque_noise.0],
+            blend: -(-TAU * settings.cutoff.0 * period).exp_m1(),
+            filtered: None,
+            readout,
+        })
+    }
+
+    fn systems() -> Systems {
+        sense.into_configs()
+    }
+
+    fn resume(&mut self, earlier: &Self) {
+        self.readout.resume(&earlier.readout);
+        self.filtered = earlier.filtered;
+    }
+}
+
+fn sense(mut sensors: Query<&mut ForceTorque>, physics: Res<Physics>, mut signals: ResMut<Signals>) {
+    for mut sensor in &mut sensors {
+        let ForceTorque { part, deviations, blend, filtered, readout } = &mut *sensor;
+        readout.update(&physics, &mut signals, |values, noise| {
+            let raw = physics
+                .reaction(*part)
+                .vector()
+                .map_with_location(|row, _, value| value + noise.normal(deviations[row / 3]));
+            let smooth = filtered.insert(filtered.map_or(raw, |before| before.lerp(&raw, *blend)));
+            values[..6].copy_from_slice(raw.as_slice());
+            values[6..].copy_from_slice(smooth.as_slice());
+        });
+    }
+}

@@ -1,0 +1,252 @@
+//! What the joint actuators share: their joints, their command signals and the ports to them.
+
+use std::collections::HashMap;
+use std::ops::RangeFrom;
+
+use bevy_ecs::prelude::*;
+use nalgebra::DVector;
+use schemars::JsonSchema;
+use serde::Deserialize;
+
+use super::Channel;
+use super::servo_law::Gains;
+use crate::dynamics::mass_matrix;
+use crate::input::{Each, NonNegative, Positive, Problem};
+use crate::model::Limits;
+use crate::physics::{Drive, MechanismId, Physics};
+use crate::simulation::{Builder, Signal, SignalId, SignalRange, Signals};
+
+/// The commands that one joint's actuator takes.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct JointPort {
+    /// The actuator's scene key.
+    pub actuator: String,
+    /// A position servo's target.
+    pub position: Option<SignalId>,
+    /// A velocity servo's target, or a position servo's feed-forward.
+    pub velocity: Option<SignalId>,
+    /// A torque actuator's command, or a servo's feed-forward.
+    pub effort: SignalId,
+}
+
+/// The port of every joint that has an actuator.
+#[derive(Resource, Default)]
+pub struct JointPorts(HashMap<(MechanismId, usize), JointPort>);
+
+impl JointPorts {
+    /// The port of one degree of freedom.
+    pub fn get(&self, robot: MechanismId, dof: usize) -> Option<&JointPort> {
+        self.0.get(&(robot, dof))
+    }
+
+    /// The joints that a controller's setting `joints` names, with their ports. The default is
+    /// every joint whose port `suits`. `needed` says what does, as in "a `position_servo`".
+    pub fn select(
+        builder: &Builder<'_>,
+        robot: MechanismId,
+        names: Option<&[String]>,
+        suits: impl Fn(&JointPort) -> bool,
+        needed: &str,
+    ) -> Result<Vec<(usize, JointPort)>, Problem> {
+        let (ports, mechanism) = (builder.world().resource::<Self>(), builder.mechanism(robot));
+        let remedy = "add one under `actuators`";
+        let mut selected = Vec::new();
+        for dof in builder.joints(robot, names)? {
+            match ports.get(robot, dof).filter(|port| suits(port)) {
+                Some(port) => selected.push((dof, port.clone())),
+                None if names.is_none() => {}
+                None => {
+                    let name = &mechanism.tree().dofs()[dof].name;
+                    return Err(Problem::at("joints", format!("joint `{name}` needs {needed}")).help(remedy));
+                }
+            }
+        }
+        if selected.is_empty() {
+            return Err(
+                Problem::new(format!("no joint of `{}` has {needed}", mechanism.model().key)).help(remedy)
+            );
+        }
+        Ok(selected)
+    }
+}
+
+/// The settings of both servos.
+#[derive(Deserialize, JsonSchema)]
+#[serde(default, deny_unknown_fields)]
+#[schemars(
+    description = "Drives joints through a spring and a damper, within their effort and speed limits."
+)]
+pub struct ServoSettings {
+    /// The robot. The default is the only one.
+    robot: Option<String>,
+    /// The joints. The default is all that are not mimics.
+    joints: Option<Vec<String>>,
+    /// The target until a controller sets another. The default is to hold still.
+    command: Option<Each<f64>>,
+    /// The natural frequency from which the default gains follow, in Hz.
+    bandwidth: Positive,
+    /// The gain on position error, in N m/rad or N/m.
+    stiffness: Option<Each<NonNegative>>,
+    /// The gain on velocity error, in N m s/rad or N s/m.
+    damping: Option<Each<Positive>>,
+    /// How often it takes a new command, in Hz. The default is on every step.
+    rate: Option<Positive>,
+    /// How late a command arrives, in s.
+    delay: NonNegative,
+}
+
+impl Default for ServoSettings {
+    fn default() -> Self {
+        let (bandwidth, delay) = (Positive(10.0), NonNegative(0.0));
+        Self {
+            robot: None,
+            joints: None,
+            command: None,
+            bandwidth,
+            stiffness: None,
+            damping: None,
+            rate: None,
+            delay,
+        }
+    }
+}
+
+impl ServoSettings {
+    /// The motors, which take the `quantities` of position, velocity and effort, and their gains.
+    pub fn build(
+        &self,
+        builder: &mut Builder<'_>,
+        quantities: RangeFrom<usize>,
+    ) -> Result<(Motors, Vec<Gains>), Problem> {
+        let robot = builder.robot(self.robot.as_deref())?;
+        let dofs = builder.joints(robot, self.joints.as_deref())?;
+        let stiffnesses =
+            self.stiffness.as_ref().map(|each| each.spread(dofs.len(), "stiffness")).transpose()?;
+        let dampings = self.damping.as_ref().map(|each| each.spread(dofs.len(), "damping")).transpose()?;
+        let motors =
+            Motors::new(builder, robot, dofs, quantities, self.command.as_ref(), (self.rate, self.delay))?;
+
+        let (tree, kinematics) = (builder.mechanism(robot).tree(), builder.mechanism(robot).kinematics());
+        let masses = mass_matrix(tree, kinematics);
+        let gains = motors.joints.iter().enumerate().map(|(index, &(dof, limits))| {
+            let mut motion = DVector::zeros(masses.nrows());
+            motion[dof] = 1.0;
+            tree.couplings()
+                .iter()
+                .filter(|coupling| coupling.leader == dof)
+                .for_each(|coupling| motion[coupling.follower] = coupling.ratio);
+            let (stiffness, damping) =
+                (stiffnesses.as_ref().map(|all| all[index].0), dampings.as_ref().map(|all| all[index].0));
+            Gains::choose(
+                stiffness,
+                damping,
+                self.bandwidth.0,
+                motion.dot(&(&masses * &motion)),
+                &limits,
+                tree.dofs()[dof].angular,
+            )
+        });
+        let gains: Vec<_> = gains.collect();
+        if gains.iter().any(|gains| gains.damping == 0.0) {
+            return Err(Problem::at("stiffness", "a servo with no stiffness has no default damping")
+                .help("set `damping`"));
+        }
+        Ok((motors, gains))
+    }
+}
+
+/// One actuator's joints and commands.
+#[derive(Clone)]
+pub struct Motors {
+    robot: MechanismId,
+    pub joints: Vec<(usize, Limits)>,
+    /// The same quantities for each joint in turn.
+    commands: SignalRange,
+    width: usize,
+    pub channel: Channel,
+}
+
+impl Motors {
+    /// Declares the `quantities` of position, velocity and effort for each joint. `initial` is the first of them.
+    pub fn new(
+        builder: &mut Builder<'_>,
+        robot: MechanismId,
+        dofs: Vec<usize>,
+        quantities: RangeFrom<usize>,
+        initial: Option<&Each<f64>>,
+        (rate, delay): (Option<Positive>, NonNegative),
+    ) -> Result<Self, Problem> {
+        let initial = initial.map(|each| each.spread(dofs.len(), "command")).transpose()?;
+        let (first, mechanism) = (quantities.start, builder.mechanism(robot));
+        let (mut joints, mut declared, mut values) = (Vec::new(), Vec::new(), Vec::new());
+        for (index, &dof) in dofs.iter().enumerate() {
+            let described = &mechanism.tree().dofs()[dof];
+            if let Some(port) = builder.world().resource::<JointPorts>().get(robot, dof) {
+                return Err(Problem::at(
+                    "joints",
+                    format!("joint `{}` is already driven by `{}`", described.name, port.actuator),
+                )
+                .help("give each actuator its own `joints`"));
+            }
+            let limits =
+                described.joint.map(|joint| mechanism.robot().joint(joint).limits).unwrap_or_default();
+            let both_ways =
+                |limit: Option<f64>| [-1.0, 1.0].map(|sign| sign * limit.unwrap_or(f64::INFINITY));
+            let ranges = [
+                limits.range.unwrap_or(both_ways(None)),
+                both_ways(limits.velocity),
+                both_ways(limits.effort),
+            ];
+            let mut start = [mechanism.position(dof), 0.0, 0.0];
+            start[first] = initial.as_ref().map_or(start[first], |initial| initial[index]);
+            for (quantity, name) in ["position", "velocity", "effort"].iter().enumerate().skip(first) {
+                declared.push(
+                    Signal::new(format!("{}.{name}", described.name), described.units()[quantity])
+                        .command(ranges[quantity]),
+                );
+                values.push(start[quantity]);
+            }
+            joints.push((dof, limits));
+        }
+        let (commands, width) = (builder.declare(declared), 3 - first);
+        builder.signals().slice_mut(commands).copy_from_slice(&values);
+        for (index, &dof) in dofs.iter().enumerate() {
+            let id = |quantity: usize| Some(commands.id(index * width + quantity.checked_sub(first)?));
+            let effort = commands.id((index + 1) * width - 1);
+            let port =
+                JointPort { actuator: builder.key().to_owned(), position: id(0), velocity: id(1), effort };
+            builder.world_mut().resource_mut::<JointPorts>().0.insert((robot, dof), port);
+        }
+        let mut channel = Channel::new(values.len(), rate, delay, builder.timestep());
+        if delay.0 > 0.0 {
+            // Until the first command gets through, the joint holds still.
+            let mechanism = builder.mechanism(robot);
+            channel.prime(
+                dofs.iter()
+                    .flat_map(|&dof| [mechanism.position(dof), 0.0, 0.0].into_iter().skip(first))
+                    .collect(),
+            );
+        }
+        Ok(Self { robot, joints, commands, width, channel })
+    }
+
+    /// Sets each joint's drive to `law(index, commands, [position, velocity], limits)`.
+    pub fn actuate(
+        &mut self,
+        physics: &mut Physics,
+        signals: &Signals,
+        mut law: impl FnMut(usize, &[f64], [f64; 2], &Limits) -> Drive,
+    ) {
+        let commands =
+            self.channel.pass(physics.steps(), |sample| sample.copy_from_slice(signals.slice(self.commands)));
+        for (index, ((dof, limits), commands)) in
+            self.joints.iter().zip(commands.chunks(self.width)).enumerate()
+        {
+            let mechanism = physics.mechanism(self.robot);
+            let drive =
+                law(index, commands, [mechanism.position(*dof), mechanism.state().velocity[*dof]], limits);
+            physics.set_drive(self.robot, *dof, drive);
+        }
+    }
+}

@@ -1,0 +1,29 @@
+//! Sensors and actuators. Each is a plugin that registers a [`Kind`](crate::simulation::Kind).
+
+mod channel;
+mod contact;
+mod encoder;
+mod force_torque;
+mod imu;
+mod joint_motors;
+mod position_servo;
+mod servo_law;
+mod torque;
+mod velocity_servo;
+
+use bevy_app::{App, Plugin};
+
+pub use channel::{Channel, Readout};
+pub use encoder::Encoders;
+pub use joint_motors::{JointPort, JointPorts};
+
+/// Every built-in sensor and actuator.
+pub struct DevicesPlugin;
+
+impl Plugin for DevicesPlugin {
+    fn build(&self, app: &mut App) {
+        app.init_resource::<Encoders>().init_resource::<JointPorts>();
+        app.add_plugins((encoder::plugin, imu::plugin, force_torque::plugin, contact::plugin));
+        app.add_plugins((torque::plugin, position_servo::plugin, velocity_servo::plugin));
+    }
+}

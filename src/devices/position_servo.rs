@@ -1,0 +1,48 @@
+//! The `position_servo` actuator: proportional-derivative control with feed-forward.
+
+use bevy_app::App;
+use bevy_ecs::prelude::*;
+
+use super::joint_motors::{Motors, ServoSettings};
+use super::servo_law::{Gains, servo};
+use crate::input::Problem;
+use crate::physics::Physics;
+use crate::simulation::{Builder, Kind, RegisterKind, Role, Signals, Systems};
+
+pub fn plugin(app: &mut App) {
+    app.register_kind::<PositionServo>();
+}
+
+#[derive(Component, Clone)]
+struct PositionServo {
+    motors: Motors,
+    gains: Vec<Gains>,
+}
+
+impl Kind for PositionServo {
+    const ROLE: Role = Role::Actuator;
+    const NAME: &'static str = "position_servo";
+    type Settings = ServoSettings;
+
+    fn build(settings: ServoSettings, builder: &mut Builder<'_>) -> Result<Self, Problem> {
+        settings.build(builder, 0..).map(|(motors, gains)| Self { motors, gains })
+    }
+
+    fn systems() -> Systems {
+        actuate.into_configs()
+    }
+
+    fn resume(&mut self, earlier: &Self) {
+        self.motors.channel.resume(&earlier.motors.channel);
+    }
+}
+
+fn actuate(mut servos: Query<&mut PositionServo>, mut physics: ResMut<Physics>, signals: Res<Signals>) {
+    for mut actuator in &mut servos {
+        let PositionServo { motors, gains } = &mut *actuator;
+        motors.actuate(&mut physics, &signals, |index, commands, joint, limits| {
+            let position = limits.range.map_or(commands[0], |[lower, upper]| commands[0].clamp(lower, upper));
+            servo([position, commands[1], commands[2]], joint, &gains[index], limits)
+        });
+    }
+}

@@ -1,0 +1,14 @@
+//! What every reader of user input shares: files, checked values and error reports.
+
+mod diagnostic;
+mod files;
+mod table;
+mod values;
+
+pub use diagnostic::{Diagnostic, Place, Problem, Severity, Source, suggest};
+pub use files::{
+    BUNDLED_ROOT, Disk, Files, bundled_scene_names, bundled_scene_path, cannot_write, normalise, read_text,
+    write_file,
+};
+pub use table::read_settings;
+pub use values::{Each, Fraction, NonNegative, Positive};

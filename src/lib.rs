@@ -1,0 +1,32 @@
+//! Farhand simulates robots that work where people cannot: in orbit, under water, inside a reactor
+//! building.
+//!
+//! ```
+//! use farhand::scene::Scene;
+//!
+//! let mut scene = Scene::open("free_flyer")?;
+//! scene.set("simulation.duration=0.5")?;
+//! let mut simulation = scene.spawn()?;
+//! simulation.run()?;
+//! assert!(simulation.value("robots.servicer.energy.kinetic")? > 0.0);
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+//!
+//! Each module uses only those before it in this order: [`input`], [`spatial`], [`model`],
+//! [`dynamics`], [`environment`], [`physics`], [`simulation`], [`devices`], [`control`],
+//! [`record`], [`scene`], `viewer`, [`cli`].
+
+#![warn(missing_docs)]
+
+pub mod cli;
+pub mod control;
+pub mod devices;
+pub mod dynamics;
+pub mod environment;
+pub mod input;
+pub mod model;
+pub mod physics;
+pub mod record;
+pub mod scene;
+pub mod simulation;
+pub mod spatial;

@@ -1,0 +1,15 @@
+//! URDF and meshes in, an immutable [`Robot`] out.
+
+mod locate;
+mod mesh;
+mod mesh_file;
+mod robot;
+mod shape;
+mod urdf;
+
+pub use locate::Packages;
+pub use mesh::Mesh;
+pub use mesh_file::{MeshPart, read_mesh};
+pub use robot::{Geometry, Joint, JointId, JointKind, Limits, Link, LinkId, Mimic, Robot};
+pub use shape::Shape;
+pub use urdf::{UrdfOptions, read_urdf};

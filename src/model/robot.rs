@@ -1,0 +1,205 @@
+//! A robot as its description gives it: links joined in a tree.
+
+use std::ops::Range;
+
+use super::Shape;
+use crate::input::{Problem, suggest};
+use crate::spatial::{Inertia, Pose, Vec3};
+
+/// A link of one [`Robot`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct LinkId(pub usize);
+
+/// A joint of one [`Robot`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct JointId(pub usize);
+
+impl LinkId {
+    /// The link that is no joint's child.
+    pub const ROOT: Self = Self(0);
+}
+
+/// A shape placed on a link.
+#[derive(Clone, Debug)]
+pub struct Geometry {
+    /// The shape, in its own frame.
+    pub shape: Shape,
+    /// Where it is on the link.
+    pub link_from_shape: Pose,
+    /// sRGB and opacity, where the description gives one.
+    pub colour: Option<[f32; 4]>,
+}
+
+/// A rigid part, which is also a named frame.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct Link {
+    /// Unique among the robot's links.
+    pub name: String,
+    /// In the link's frame; zero where the description gives none.
+    pub inertia: Inertia,
+    /// What is drawn.
+    pub visuals: Vec<Geometry>,
+    /// What touches things and displaces fluid.
+    pub collisions: Vec<Geometry>,
+}
+
+/// How a joint lets its child move.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum JointKind {
+    /// Turns about the axis; URDF's `revolute` and `continuous`.
+    Revolute,
+    /// Slides along the axis.
+    Prismatic,
+    /// Does not move.
+    Fixed,
+    /// Moves freely.
+    Floating,
+    /// Slides across the axis and turns about it.
+    Planar,
+}
+
+impl JointKind {
+    /// Whether the joint has exactly one degree of freedom.
+    pub fn is_single(self) -> bool {
+        matches!(self, Self::Revolute | Self::Prismatic)
+    }
+}
+
+/// A joint's limits. `None` means unlimited.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct Limits {
+    /// The lowest and highest position, in rad or m.
+    pub range: Option<[f64; 2]>,
+    /// The most that an actuator can apply, in N m or N.
+    pub effort: Option<f64>,
+    /// The fastest that an actuator can drive it, in rad/s or m/s.
+    pub velocity: Option<f64>,
+}
+
+/// Ties a joint to another: position = multiplier × leader + offset.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Mimic {
+    /// A joint that mimics no other.
+    pub leader: JointId,
+    /// The gear ratio.
+    pub multiplier: f64,
+    /// The position when the leader is at zero.
+    pub offset: f64,
+}
+
+/// A connection between two links.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Joint {
+    /// Unique among the robot's joints.
+    pub name: String,
+    /// How it moves.
+    pub kind: JointKind,
+    /// The link nearer the root.
+    pub parent: LinkId,
+    /// The link that it carries.
+    pub child: LinkId,
+    /// The child's frame at position zero.
+    pub parent_from_joint: Pose,
+    /// A unit vector in the joint's frame.
+    pub axis: Vec3,
+    /// Range, effort and speed.
+    pub limits: Limits,
+    /// Viscous damping, in N m s/rad or N s/m.
+    pub damping: f64,
+    /// Dry friction, in N m or N.
+    pub friction: f64,
+    /// Rotor inertia as the joint feels it, in kg m² or kg. URDF has no word for it.
+    pub armature: f64,
+    /// The joint that this one follows.
+    pub mimic: Option<Mimic>,
+}
+
+/// Links and joints in depth-first order: joint `i` carries link `i + 1`.
+#[derive(Clone, Debug)]
+pub struct Robot {
+    pub(crate) name: String,
+    pub(crate) links: Vec<Link>,
+    pub(crate) joints: Vec<Joint>,
+}
+
+impl Robot {
+    /// A robot of one link and no joints, which is what a loose object is.
+    pub fn single(link: Link) -> Self {
+        Self { name: link.name.clone(), links: vec![link], joints: Vec::new() }
+    }
+
+    /// The name in the description.
+    pub fn name(&self) -> &str {
+        &self.name
+    }
+
+    /// One link.
+    pub fn link(&self, id: LinkId) -> &Link {
+        &self.links[id.0]
+    }
+
+    /// One joint.
+    pub fn joint(&self, id: JointId) -> &Joint {
+        &self.joints[id.0]
+    }
+
+    /// Every link, parents before children.
+    pub fn links(&self) -> impl ExactSizeIterator<Item = (LinkId, &Link)> {
+        self.links.iter().enumerate().map(|(index, link)| (LinkId(index), link))
+    }
+
+    /// Every joint, parents before children.
+    pub fn joints(&self) -> impl ExactSizeIterator<Item = (JointId, &Joint)> {
+        self.joints.iter().enumerate().map(|(index, joint)| (JointId(index), joint))
+    }
+
+    /// The joint that carries a link; the root has none.
+    pub fn parent_joint(&self, link: LinkId) -> Option<&Joint> {
+        self.joints.get(link.0.checked_sub(1)?)
+    }
+
+    /// The indices of a link and all links beyond it.
+    pub fn subtree(&self, link: LinkId) -> Range<usize> {
+        let beyond = self.joints[link.0..].iter().take_while(|joint| joint.parent >= link).count();
+        link.0..link.0 + 1 + beyond
+    }
+
+    /// The link farthest from the root, counting moving joints first. It is the default tool frame.
+    pub fn tip(&self) -> LinkId {
+        let mut depths = vec![(0, 0)];
+        for joint in &self.joints {
+            let (moving, all) = depths[joint.parent.0];
+            depths.push((moving + usize::from(joint.kind != JointKind::Fixed), all + 1));
+        }
+        LinkId((0..depths.len()).max_by_key(|&link| depths[link]).unwrap_or(0))
+    }
+
+    /// The mass of all links, in kg.
+    pub fn mass(&self) -> f64 {
+        self.links.iter().map(|link| link.inertia.mass).sum()
+    }
+
+    /// The link of this name, or an error that suggests the nearest.
+    pub fn find_link(&self, name: &str) -> Result<LinkId, Problem> {
+        self.find("link", name, self.links.iter().map(|link| link.name.as_str())).map(LinkId)
+    }
+
+    /// The joint of this name, or an error that suggests the nearest.
+    pub fn find_joint(&self, name: &str) -> Result<JointId, Problem> {
+        self.find("joint", name, self.joints.iter().map(|joint| joint.name.as_str())).map(JointId)
+    }
+
+    fn find<'a>(
+        &self,
+        what: &str,
+        name: &str,
+        names: impl Iterator<Item = &'a str> + Clone,
+    ) -> Result<usize, Problem> {
+        names.clone().position(|known| known == name).ok_or_else(|| {
+            Problem::new(format!("robot `{}` has no {what} `{name}`", self.name)).help(suggest(name, names))
+        })
+    }
+}

@@ -1,0 +1,138 @@
+//! Rapier, behind an interface in our own types. No other module names it.
+
+mod convert;
+mod shapes;
+mod touches;
+mod twin;
+
+use std::sync::Arc;
+
+use rapier3d_f64::dynamics::{FrictionModel, SpringCoefficients};
+use rapier3d_f64::math::Vector;
+use rapier3d_f64::pipeline::PhysicsWorld;
+
+pub(super) use touches::{Gaps, Touch};
+
+use super::{Mechanism, Stepping};
+use crate::environment::Environment;
+use shapes::Shapes;
+use twin::Twin;
+
+/// A rigid contact's natural frequency times the substep, in rad, and its damping ratio. Rapier's
+/// default of 30 Hz suits a step of 1/60 s, and would let a loaded foot sink by millimetres.
+const CONTACT_SOFTNESS: (f64, f64) = (0.8, 10.0);
+/// The same for a joint's stop. Rapier's default is so stiff that a joint resting on it chatters.
+const STOP_SOFTNESS: (f64, f64) = (30.0, 300.0);
+
+fn softness((phase, damping_ratio): (f64, f64), stepping: &Stepping) -> SpringCoefficients<f64> {
+    let substep = stepping.timestep / stepping.substeps as f64;
+    SpringCoefficients::new(phase / (std::f64::consts::TAU * substep), damping_ratio)
+}
+
+/// Rapier's copy of the scene.
+pub(super) struct Engine {
+    world: PhysicsWorld,
+    twins: Vec<Twin>,
+    shapes: Arc<Shapes>,
+}
+
+impl Clone for Engine {
+    fn clone(&self) -> Self {
+        let from = &self.world;
+        // The pipelines hold only scratch space.
+        let world = PhysicsWorld {
+            gravity: from.gravity,
+            integration_parameters: from.integration_parameters,
+            islands: from.islands.clone(),
+            broad_phase: from.broad_phase.clone(),
+            narrow_phase: from.narrow_phase.clone(),
+            bodies: from.bodies.clone(),
+            colliders: from.colliders.clone(),
+            impulse_joints: from.impulse_joints.clone(),
+            multibody_joints: from.multibody_joints.clone(),
+            ..PhysicsWorld::default()
+        };
+        Self { world, twins: self.twins.clone(), shapes: Arc::clone(&self.shapes) }
+    }
+}
+
+impl Engine {
+    pub fn new(mechanisms: &[Mechanism], stepping: &Stepping) -> Self {
+        // Weight is handed over with the other wrenches.
+        let mut world = PhysicsWorld { gravity: Vector::ZERO, ..PhysicsWorld::default() };
+        let parameters = &mut world.integration_parameters;
+        parameters.num_solver_iterations = stepping.substeps;
+        parameters.num_internal_pgs_iterations = stepping.solver_iterations;
+        parameters.num_internal_stabilization_iterations = stepping.solver_iterations;
+        parameters.contact_softness = softness(CONTACT_SOFTNESS, stepping);
+        parameters.static_contact_softness = parameters.contact_softness;
+        parameters.friction_model = FrictionModel::Coulomb;
+        parameters.friction_in_bias_pass = true;
+        // Each of these trades accuracy for speed in a game.
+        parameters.contact_recycling = false;
+        parameters.contact_clustering = false;
+        parameters.max_ccd_substeps = 0;
+        parameters.normalized_max_linear_velocity = f64::MAX;
+
+        let stop = softness(STOP_SOFTNESS, stepping);
+        let twins: Vec<_> =
+            mechanisms.iter().map(|mechanism| Twin::new(&mut world, mechanism, stop)).collect();
+        let shapes = Arc::new(Shapes::new(&mut world, mechanisms, &twins));
+        let mut engine = Self { world, twins, shapes };
+        engine.detect(mechanisms);
+        engine
+    }
+
+    fn run(&mut self, duration: f64) {
+        self.world.integration_parameters.dt = duration;
+        self.world.step_with_events(&*self.shapes, &());
+    }
+
+    /// Finds the contacts at the present state, without moving anything.
+    pub fn detect(&mut self, mechanisms: &[Mechanism]) -> Gaps {
+        for (twin, mechanism) in self.twins.iter_mut().zip(mechanisms) {
+            twin.write_state(&mut self.world, mechanism);
+        }
+        self.run(0.0);
+        self.gaps()
+    }
+
+    /// Takes a step, and makes it the proposal of each mechanism that was handed over or touched
+    /// something. It returns the gaps at the step's start.
+    pub fn propose(
+        &mut self,
+        mechanisms: &mut [Mechanism],
+        environment: &Environment,
+        time: f64,
+        duration: f64,
+    ) -> Gaps {
+        for tries in 0.. {
+            for (twin, mechanism) in self.twins.iter_mut().zip(&mut *mechanisms) {
+                twin.write_state(&mut self.world, mechanism);
+                twin.write_forces(&mut self.world, mechanism, environment, time, duration);
+            }
+            self.run(duration);
+            let mut settled = true;
+            for (twin, mechanism) in self.twins.iter_mut().zip(&mut *mechanisms) {
+                twin.read_state(&self.world, mechanism);
+                settled &= twin.review_drives(&self.world, mechanism, tries);
+            }
+            if settled {
+                break;
+            }
+        }
+        mechanisms.iter_mut().for_each(|mechanism| mechanism.touching = false);
+        for (touch, _) in self.impulses() {
+            for shape in touch.shapes.iter().filter(|shape| shape.body != 0) {
+                mechanisms[shape.part.mechanism.0].touching = true;
+            }
+        }
+        for (twin, mechanism) in self.twins.iter().zip(mechanisms) {
+            if mechanism.handed_over || mechanism.touching {
+                mechanism.proposal.state.copy_from(&twin.result.state);
+                mechanism.proposal.efforts.copy_from(&twin.result.efforts);
+            }
+        }
+        self.gaps()
+    }
+}

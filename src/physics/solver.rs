@@ -1,0 +1,130 @@
+//! The acceleration of one mechanism under every smooth force on it.
+
+use nalgebra::DVector;
+
+use super::mechanism::{Load, Model, Push};
+use crate::dynamics::{Articulated, Coupling, Kinematics, Tree};
+use crate::environment::Environment;
+use crate::spatial::{Vec3, Wrench};
+
+/// Everything but joint forces that acts on a mechanism at one instant.
+pub(super) struct Forces<'a> {
+    pub model: &'a Model,
+    pub environment: &'a Environment,
+    pub time: f64,
+    pub loads: &'a [Load],
+    pub pushes: &'a [Push],
+}
+
+impl Forces<'_> {
+    /// Adds the loads and pushes to one wrench a body.
+    pub fn add_applied(&self, kinematics: &Kinematics, wrenches: &mut [Wrench]) {
+        let tree = &self.model.tree;
+        for load in self.loads {
+            wrenches[tree.frame(load.link).body] +=
+                load.wrench_in_link.transformed(&kinematics.origin_from_link(tree, load.link));
+        }
+        for push in self.pushes {
+            wrenches[push.body] += Wrench::force_at(push.force, &(push.point - kinematics.origin));
+        }
+    }
+}
+
+/// Scratch space, and the factorised mass matrix of the last call.
+#[derive(Clone, Debug)]
+pub(super) struct Solver {
+    articulated: Articulated,
+    /// One a body, and all zero between calls.
+    wrenches: Vec<Wrench>,
+    /// For each coupling, the accelerations from a unit force that closes it.
+    responses: Vec<DVector<f64>>,
+    values: DVector<f64>,
+}
+
+fn slip(coupling: &Coupling, values: &DVector<f64>) -> f64 {
+    values[coupling.follower] - coupling.ratio * values[coupling.leader]
+}
+
+impl Solver {
+    pub fn new(tree: &Tree) -> Self {
+        let values = DVector::zeros(tree.dofs().len());
+        Self {
+            articulated: Articulated::new(tree),
+            wrenches: vec![Wrench::zero(); tree.bodies().len()],
+            responses: vec![values.clone(); tree.couplings().len()],
+            values,
+        }
+    }
+
+    /// Turns joint forces into accelerations, with `lead` added to each joint's armature.
+    pub fn accelerate(
+        &mut self,
+        forces: &Forces<'_>,
+        kinematics: &Kinematics,
+        lead: impl Fn(usize) -> f64,
+        values: &mut DVector<f64>,
+    ) {
+        let tree = &forces.model.tree;
+        self.articulated.load_inertias(kinematics);
+        for (body, wrench) in self.wrenches.iter_mut().enumerate().skip(1) {
+            *wrench = kinematics.free_wrench(body, &forces.environment.gravity);
+        }
+        forces.add_applied(kinematics, &mut self.wrenches);
+        self.articulated.factor(tree, kinematics, |dof| tree.dofs()[dof].armature + lead(dof));
+        self.articulated.solve(tree, kinematics, &mut self.wrenches, values);
+    }
+
+    /// Adds the forces that give each mimic the acceleration `wanted` relative to its leader.
+    /// It follows [`accelerate`](Self::accelerate) at the same kinematics.
+    pub fn couple(
+        &mut self,
+        tree: &Tree,
+        kinematics: &Kinematics,
+        accelerations: &mut DVector<f64>,
+        wanted: impl Fn(&Coupling) -> f64,
+    ) {
+        for (index, coupling) in tree.couplings().iter().enumerate() {
+            let (earlier, rest) = self.responses.split_at_mut(index);
+            let response = &mut rest[0];
+            response.fill(0.0);
+            (response[coupling.follower], response[coupling.leader]) = (1.0, -coupling.ratio);
+            self.articulated.solve(tree, kinematics, &mut self.wrenches, response);
+            // Gram-Schmidt, so that closing this coupling leaves the earlier ones closed.
+            for (other, other_response) in tree.couplings().iter().zip(&*earlier) {
+                response.axpy(-slip(other, response) / slip(other, other_response), other_response, 1.0);
+            }
+            accelerations.axpy(
+                (wanted(coupling) - slip(coupling, accelerations)) / slip(coupling, response),
+                response,
+                1.0,
+            );
+        }
+    }
+
+    /// Factorises the bodies' own mass matrix, for the two measures below.
+    pub fn factor(&mut self, tree: &Tree, kinematics: &Kinematics) {
+        self.articulated.load_inertias(kinematics);
+        self.articulated.factor(tree, kinematics, |dof| tree.dofs()[dof].armature);
+    }
+
+    /// The inertia that one degree of freedom moves when all others are free: 1 / (M⁻¹)ᵢᵢ.
+    pub fn apparent_inertia(&mut self, tree: &Tree, kinematics: &Kinematics, dof: usize) -> f64 {
+        self.values.fill(0.0);
+        self.values[dof] = 1.0;
+        self.articulated.solve(tree, kinematics, &mut self.wrenches, &mut self.values);
+        self.values[dof].recip()
+    }
+
+    /// The most acceleration, in m/s², that one newton can give a body's point in the world.
+    pub fn mobility(&mut self, tree: &Tree, kinematics: &Kinematics, body: usize, point: &Vec3) -> f64 {
+        let arm = point - kinematics.origin;
+        // The trace of the point's 3x3 inverse mass bounds its largest eigenvalue.
+        let along = |axis: usize| {
+            self.values.fill(0.0);
+            self.wrenches[body] = Wrench::force_at(Vec3::ith(axis, 1.0), &arm);
+            self.articulated.solve(tree, kinematics, &mut self.wrenches, &mut self.values);
+            self.articulated.response(body).velocity_at(&arm)[axis]
+        };
+        (0..3).map(along).sum()
+    }
+}

@@ -1,0 +1,207 @@
+//! Reads and validates a scene file, and spawns it.
+
+mod edit;
+mod objects;
+mod robots;
+pub mod settings;
+mod spawn;
+
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use toml::de::{DeTable, DeValue};
+
+pub use edit::Edit;
+pub use spawn::Spawner;
+
+use crate::input::{
+    Diagnostic, Disk, Files, Place, Problem, Source, bundled_scene_names, bundled_scene_path, read_settings,
+    read_text, suggest,
+};
+use crate::model::{UrdfOptions, read_urdf};
+use crate::simulation::Simulation;
+use settings::Settings;
+
+/// The version of the scene format that this release reads and writes.
+pub const FORMAT: i64 = 1;
+
+/// A scene file, with any changes made to it since it was read.
+#[derive(Clone)]
+pub struct Scene {
+    files: Arc<dyn Files>,
+    source: Source,
+    /// Whether the text was made up for a bare URDF, so that no file has its lines.
+    generated: bool,
+    edits: Vec<Edit>,
+    table: toml::Table,
+}
+
+impl Scene {
+    /// Opens a scene file, a bundled scene by its name, or a bare URDF.
+    pub fn open(name: impl AsRef<Path>) -> Result<Self, Diagnostic> {
+        Self::open_in(Arc::new(Disk), name.as_ref())
+    }
+
+    /// As [`open`](Self::open), from any store of files.
+    pub fn open_in(files: Arc<dyn Files>, name: &Path) -> Result<Self, Diagnostic> {
+        let bundled = bundled_scene_path(&name.to_string_lossy());
+        let path = if !files.exists(name) && files.exists(&bundled) { &bundled } else { name };
+        let source = read_text(&*files, path).map_err(|mut error| {
+            if name.extension().is_none() {
+                error.help = vec![format!(
+                    "for a bundled scene, {}",
+                    suggest(&name.to_string_lossy(), bundled_scene_names())
+                )];
+            }
+            error
+        })?;
+        let extension = path.extension().unwrap_or_default().to_ascii_lowercase();
+        if extension == "urdf" || source.text.trim_start().starts_with('<') {
+            Self::for_urdf(files, path)
+        } else {
+            Self::parse(files, source)
+        }
+    }
+
+    /// A scene from its text. Paths in it are relative to `path`.
+    pub fn from_text(path: impl Into<PathBuf>, text: impl Into<String>) -> Result<Self, Diagnostic> {
+        Self::parse(Arc::new(Disk), Source { path: path.into(), text: text.into() })
+    }
+
+    fn parse(files: Arc<dyn Files>, source: Source) -> Result<Self, Diagnostic> {
+        let table = source.text.parse().map_err(|error: toml::de::Error| {
+            let span = error.span().unwrap_or(0..0);
+            let (message, help) = match error.message() {
+                "duplicate key" => (
+                    format!("the name `{}` is repeated", source.text.get(span.clone()).unwrap_or_default()),
+                    "remove or rename one",
+                ),
+                cause => (
+                    format!("malformed TOML: {cause}"),
+                    "write `key = value` or `[table]`, with text in quotes and lists in brackets",
+                ),
+            };
+            Diagnostic::error(message).at(source.place(span)).help(help)
+        })?;
+        Ok(Self { files, source, generated: false, edits: Vec::new(), table })
+    }
+
+    /// The scene with one robot, under the name in its URDF, and every other setting at its default.
+    fn for_urdf(files: Arc<dyn Files>, path: &Path) -> Result<Self, Diagnostic> {
+        let options = UrdfOptions { visual_meshes: false, collision_meshes: false, ..UrdfOptions::default() };
+        let robot = read_urdf(&*files, path, &options, &mut Vec::new())?;
+        let file = path.file_name().unwrap_or_default().to_string_lossy();
+        let (key, title, file) =
+            (toml_edit::Key::new(robot.name()), toml::Value::from(robot.name()), toml::Value::from(&*file));
+        let text = format!("format = {FORMAT}\ntitle = {title}\n\n[robots.{key}]\nurdf = {file}\n");
+        Ok(Self { generated: true, ..Self::parse(files, Source { path: path.to_owned(), text })? })
+    }
+
+    /// The scene's file, or the URDF that stands for one.
+    pub fn path(&self) -> &Path {
+        &self.source.path
+    }
+
+    /// Whether it stands for a bare URDF.
+    pub fn is_bare_urdf(&self) -> bool {
+        self.generated
+    }
+
+    /// Where its files are read from.
+    pub fn files(&self) -> &Arc<dyn Files> {
+        &self.files
+    }
+
+    /// The file that a path in the scene means.
+    pub fn resolve(&self, written: &str) -> PathBuf {
+        self.source.path.with_file_name("").join(written.replace('\\', "/"))
+    }
+
+    /// The scene's keys and values, with the changes made.
+    pub fn table(&self) -> &toml::Table {
+        &self.table
+    }
+
+    /// The checked settings. Those of devices are checked when the scene is spawned.
+    pub fn settings(&self) -> Result<Settings, Diagnostic> {
+        let read = || {
+            match self.table.get("format") {
+                Some(toml::Value::Integer(FORMAT)) => {}
+                None => {
+                    return Err(Problem::new("the key `format` is missing")
+                        .help(format!("start the file with `format = {FORMAT}`")));
+                }
+                Some(other) => {
+                    return Err(Problem::at(
+                        "format",
+                        format!("this release cannot read scene format {other}"),
+                    )
+                    .help(format!("it reads `format = {FORMAT}`; a later format needs a later Farhand")));
+                }
+            }
+            self.table.iter().try_for_each(|(key, value)| {
+                check_finite(key, value).map_err(|problem| problem.under(&[key]))
+            })?;
+            read_settings(self.table.clone())
+        };
+        read().map_err(|problem| self.locate(problem))
+    }
+
+    /// The simulation at time zero, with the built-in kinds and no warnings. [`Spawner`] offers more.
+    pub fn spawn(&self) -> Result<Simulation, Diagnostic> {
+        Spawner::default().spawn(self, &mut Vec::new())
+    }
+
+    /// Gives a fault in a setting its file and line, or the `--set` that it came from.
+    pub fn locate(&self, Problem { key, diagnostic }: Problem) -> Diagnostic {
+        if diagnostic.place.is_some() {
+            return diagnostic;
+        }
+        let (mut span, mut depth) = (0..0, 0);
+        let document = DeTable::parse(&self.source.text).map(|table| DeValue::Table(table.into_inner()));
+        let mut value = document.as_ref().ok();
+        for part in &key {
+            let found = match value {
+                Some(DeValue::Table(table)) => {
+                    table.get_key_value(part.as_str()).map(|(key, value)| (key.span(), value))
+                }
+                Some(DeValue::Array(items)) => part
+                    .parse()
+                    .ok()
+                    .and_then(|index: usize| items.get(index))
+                    .map(|item| (item.span(), item)),
+                _ => None,
+            };
+            let Some((found_span, found)) = found else { break };
+            (span, depth, value) = (found_span, depth + 1, Some(found.get_ref()));
+        }
+        let caused =
+            |edit: &&Edit| key.starts_with(&edit.key) || (depth < key.len() && edit.key.starts_with(&key));
+        let place = match self.edits.iter().rfind(caused) {
+            Some(edit) => Place::Named(format!("--set {edit}")),
+            None if self.generated => Place::Named(self.path().display().to_string()),
+            None => self.source.place(span),
+        };
+        let diagnostic = diagnostic.at(place);
+        if key.len() > 1 { diagnostic.help(format!("the key is `{}`", key.join("."))) } else { diagnostic }
+    }
+}
+
+/// Refuses NaN anywhere, and infinity anywhere but in a bound.
+fn check_finite(name: &str, value: &toml::Value) -> Result<(), Problem> {
+    match value {
+        toml::Value::Float(number)
+            if number.is_nan() || (number.is_infinite() && !matches!(name, "within" | "range")) =>
+        {
+            Err(Problem::new(format!("`{name}` is {number}, which is not a finite number"))
+                .help("give it a real value"))
+        }
+        toml::Value::Array(items) => items.iter().enumerate().try_for_each(|(index, item)| {
+            check_finite(name, item).map_err(|problem| problem.under(&[&index.to_string()]))
+        }),
+        toml::Value::Table(table) => table
+            .iter()
+            .try_for_each(|(key, item)| check_finite(key, item).map_err(|problem| problem.under(&[key]))),
+        _ => Ok(()),
+    }
+}

@@ -1,0 +1,131 @@
+//! Makes an object's table into a mechanism: a robot of one link.
+
+use std::sync::Arc;
+
+use nalgebra::Matrix3;
+
+use super::Scene;
+use super::robots::starting_state;
+use super::settings::{LinkSettings, ObjectSettings, ShapeKind};
+use crate::dynamics::Base;
+use crate::input::{Each, Problem};
+use crate::model::{Geometry, Link, Mesh, MeshPart, Robot, Shape, read_mesh};
+use crate::physics::{Mechanism, Model, Surface};
+use crate::spatial::{Inertia, Pose, Vec3, pose_from_rpy};
+
+/// That of water, in kg/m³.
+const DEFAULT_DENSITY: f64 = 1000.0;
+
+pub fn build(scene: &Scene, name: &str, settings: &ObjectSettings) -> Result<Mechanism, Problem> {
+    check_dimensions(settings)?;
+    let place = |shape, colour| Geometry { shape, link_from_shape: Pose::identity(), colour };
+    let colour = settings.colour.map(|[r, g, b]| [r.0 as f32, g.0 as f32, b.0 as f32, 1.0]);
+    let (shape, parts) = shape(scene, settings)?;
+    let visuals = match parts.is_empty() {
+        true => vec![place(shape.clone(), colour)],
+        false => parts
+            .into_iter()
+            .map(|part| place(Shape::Mesh(Arc::new(part.mesh)), colour.or(part.colour)))
+            .collect(),
+    };
+    let fixed = settings.fixed || settings.shape == ShapeKind::Ground;
+    let inertia = if fixed { Inertia::default() } else { inertia(settings, &shape)? };
+    let link = Link { name: name.to_owned(), inertia, visuals, collisions: vec![place(shape, None)] };
+
+    let base = if fixed { Base::Fixed } else { Base::Floating };
+    let mut model = Model::new(
+        format!("objects.{name}"),
+        Robot::single(link),
+        base,
+        pose_from_rpy(settings.position, settings.rpy),
+    );
+    let &ObjectSettings { friction, restitution, contact_stiffness, contact_damping, mesh_collision, .. } =
+        settings;
+    model.surfaces[0] =
+        LinkSettings { friction, restitution, contact_stiffness, contact_damping, mesh_collision }
+            .surface(Surface::default())?;
+    let state = starting_state(&model.tree, settings.linear_velocity, settings.angular_velocity)?;
+    Mechanism::new(model, state)
+}
+
+/// Refuses a dimension that belongs to another shape.
+fn check_dimensions(settings: &ObjectSettings) -> Result<(), Problem> {
+    let (shape, own): (&str, &[&str]) = match settings.shape {
+        ShapeKind::Box => ("a box", &["size"]),
+        ShapeKind::Sphere => ("a sphere", &["radius"]),
+        ShapeKind::Cylinder => ("a cylinder", &["radius", "length"]),
+        ShapeKind::Capsule => ("a capsule", &["radius", "length"]),
+        ShapeKind::Prism => ("a prism", &["radius", "length", "sides"]),
+        ShapeKind::Mesh => ("a mesh", &["mesh", "scale"]),
+        ShapeKind::Ground => ("the ground", &["position", "rpy"]),
+    };
+    let given = [
+        ("size", settings.size.is_some()),
+        ("radius", settings.radius.is_some()),
+        ("length", settings.length.is_some()),
+        ("sides", settings.sides.is_some()),
+        ("mesh", settings.mesh.is_some()),
+        ("scale", settings.scale.is_some()),
+    ];
+    match given.into_iter().find(|(key, given)| *given && !own.contains(key)) {
+        Some((key, _)) => Err(Problem::at(key, format!("{shape} has no `{key}`"))
+            .help(format!("give it `{}`, or change `shape`", own.join("`, `")))),
+        None => Ok(()),
+    }
+}
+
+/// The solid, and for a mesh file its coloured parts.
+fn shape(scene: &Scene, settings: &ObjectSettings) -> Result<(Shape, Vec<MeshPart>), Problem> {
+    let (radius, length) =
+        (settings.radius.map_or(0.5, |radius| radius.0), settings.length.map_or(1.0, |length| length.0));
+    let shape = match settings.shape {
+        ShapeKind::Box => Shape::Box {
+            size: settings.size.map_or(Vec3::repeat(1.0), |size| size.map(|side| side.0).into()),
+        },
+        ShapeKind::Sphere => Shape::Sphere { radius },
+        ShapeKind::Cylinder => Shape::Cylinder { radius, length },
+        ShapeKind::Capsule => Shape::Capsule { radius, length },
+        ShapeKind::Ground => Shape::Ground,
+        ShapeKind::Prism => match settings.sides.unwrap_or(6) {
+            ..3 => return Err(Problem::at("sides", "a prism needs at least 3 sides").help("raise `sides`")),
+            sides => Shape::Mesh(Arc::new(Mesh::prism(radius, length, sides.into()))),
+        },
+        ShapeKind::Mesh => {
+            let missing = || Problem::at("shape", "the key `mesh` is missing").help("add `mesh = \"FILE\"`");
+            let path = scene.resolve(settings.mesh.as_deref().ok_or_else(missing)?);
+            let scale =
+                Vec3::from_vec(settings.scale.as_ref().unwrap_or(&Each::All(1.0)).spread(3, "scale")?);
+            let parts = read_mesh(&**scene.files(), &path, &scale).map_err(|cause| {
+                Problem::at("mesh", format!("cannot read `{}`: {cause}", path.display()))
+                    .help("name an STL, OBJ or DAE file, relative to the scene")
+            })?;
+            return Ok((Shape::Mesh(Arc::new(Mesh::merged(parts.iter().map(|part| &part.mesh)))), parts));
+        }
+    };
+    Ok((shape, Vec::new()))
+}
+
+fn inertia(settings: &ObjectSettings, shape: &Shape) -> Result<Inertia, Problem> {
+    let solid = shape.unit_inertia();
+    let density = match (settings.mass, settings.density) {
+        (Some(_), Some(_)) => {
+            return Err(Problem::at("density", "both `mass` and `density` are given").help("keep one"));
+        }
+        (Some(mass), None) => mass.0 / solid.mass,
+        (None, density) => density.map_or(DEFAULT_DENSITY, |density| density.0),
+    };
+    let mut inertia = solid * density;
+    if !(inertia.mass > 0.0 && inertia.matrix().norm_squared().is_finite()) {
+        return Err(Problem::at(
+            "mass",
+            "a loose object needs a mass and a volume that are above zero and finite",
+        )
+        .help("give it both, or set `fixed = true`"));
+    }
+    inertia.mass = settings.mass.map_or(inertia.mass, |mass| mass.0);
+    inertia.centre = settings.centre_of_mass.map_or(inertia.centre, Vec3::from);
+    if let Some(moments) = settings.inertia {
+        inertia.rotational = Matrix3::from_diagonal(&moments.map(|moment| moment.0).into());
+    }
+    Ok(inertia)
+}

@@ -1,0 +1,194 @@
+//! Makes a robot's table into a mechanism.
+
+use nalgebra::DVector;
+
+use super::settings::{JointSettings, LinkSettings, RobotSettings};
+use crate::dynamics::{Base, State, Tree};
+use crate::input::Problem;
+use crate::model::{Joint, JointId, JointKind, Robot};
+use crate::physics::{Compliance, Mechanism, Model, Surface};
+use crate::spatial::{Rotation, Twist, pose_from_rpy, rotation, translation};
+
+impl LinkSettings {
+    /// A surface with these settings in place of its own.
+    pub(super) fn surface(&self, inherited: Surface) -> Result<Surface, Problem> {
+        let before = inherited.compliance;
+        let stiffness =
+            self.contact_stiffness.map(|stiffness| stiffness.0).or(before.map(|before| before.stiffness));
+        if stiffness.is_none() && self.contact_damping.is_some() {
+            return Err(Problem::at("contact_damping", "a rigid surface has no damping")
+                .help("set `contact_stiffness` too"));
+        }
+        let damping =
+            self.contact_damping.map_or(before.map_or(0.0, |before| before.damping), |damping| damping.0);
+        Ok(Surface {
+            friction: self.friction.map_or(inherited.friction, |friction| friction.0),
+            restitution: self.restitution.map_or(inherited.restitution, |restitution| restitution.0),
+            compliance: stiffness.map(|stiffness| Compliance { stiffness, damping }),
+            mesh_collision: self.mesh_collision.unwrap_or(inherited.mesh_collision),
+        })
+    }
+}
+
+pub fn build(name: &str, settings: &RobotSettings, mut robot: Robot) -> Result<Mechanism, Problem> {
+    robot.name = name.to_owned();
+    let each_joint = |action: &mut dyn FnMut(&str, &JointSettings) -> Result<(), Problem>| {
+        settings.joints.iter().try_for_each(|(name, joint)| {
+            action(name, joint).map_err(|problem| problem.under(&["joints", name]))
+        })
+    };
+    each_joint(&mut |name, joint| adjust_joint(&mut robot, name, joint))?;
+
+    let mut model = Model::new(
+        format!("robots.{name}"),
+        robot,
+        settings.base,
+        pose_from_rpy(settings.position, settings.rpy),
+    );
+    let &RobotSettings { friction, restitution, contact_stiffness, contact_damping, mesh_collision, .. } =
+        settings;
+    let common = LinkSettings { friction, restitution, contact_stiffness, contact_damping, mesh_collision };
+    model.surfaces.fill(common.surface(Surface::default())?);
+    for (name, link) in &settings.links {
+        let here = |problem: Problem| problem.under(&["links", name]);
+        let id = model.robot.find_link(name).map_err(here)?;
+        model.surfaces[id.0] = link.surface(model.surfaces[id.0]).map_err(here)?;
+    }
+    model.self_collision = settings.self_collision;
+    for (index, [first, second]) in settings.exclude_collisions.iter().enumerate() {
+        let find = |name| {
+            model
+                .robot
+                .find_link(name)
+                .map_err(|problem| problem.under(&["exclude_collisions", &index.to_string()]))
+        };
+        model.excluded_pairs.push([find(first)?, find(second)?]);
+    }
+
+    let mut state = starting_state(&model.tree, settings.linear_velocity, settings.angular_velocity)?;
+    each_joint(&mut |name, joint| start_joint(&model, model.robot.find_joint(name)?, joint, &mut state))?;
+    state.clamp_to_ranges(&model.tree);
+    let written = state.clone();
+    state.follow_mimics(&model.tree);
+    each_joint(&mut |name, joint| {
+        check_mimic(&model, model.robot.find_joint(name)?, joint, [&written, &state])
+    })?;
+    Mechanism::new(model, state)
+}
+
+fn adjust_joint(robot: &mut Robot, name: &str, settings: &JointSettings) -> Result<(), Problem> {
+    let id = robot.find_joint(name)?;
+    let joint = &mut robot.joints[id.0];
+    if let Some([lower, upper]) = settings.range {
+        if lower > upper || lower == f64::INFINITY || upper == f64::NEG_INFINITY || !joint.kind.is_single() {
+            return Err(Problem::at("range", format!("joint `{name}` cannot have this range"))
+                .help("write `range = [lowest, highest]`, for a revolute or prismatic joint"));
+        }
+        joint.limits.range = settings.range;
+    }
+    joint.limits.effort = settings.effort_limit.map(|limit| limit.0).or(joint.limits.effort);
+    joint.limits.velocity = settings.velocity_limit.map(|limit| limit.0).or(joint.limits.velocity);
+    joint.damping = settings.damping.map_or(joint.damping, |damping| damping.0);
+    joint.friction = settings.friction.map_or(joint.friction, |friction| friction.0);
+    joint.armature = settings.armature.map_or(joint.armature, |armature| armature.0);
+    if settings.locked {
+        let nearest_zero = joint.limits.range.map_or(0.0, |[lower, upper]| 0.0_f64.clamp(lower, upper));
+        let position = settings
+            .position
+            .as_ref()
+            .map_or(Ok(nearest_zero), |each| each.spread(1, "position").map(|one| one[0]))?;
+        lock(joint, position);
+        for follower in &mut robot.joints {
+            if let Some(mimic) = follower.mimic.filter(|mimic| mimic.leader == id) {
+                lock(follower, mimic.multiplier * position + mimic.offset);
+            }
+        }
+    }
+    Ok(())
+}
+
+fn lock(joint: &mut Joint, position: f64) {
+    match joint.kind {
+        JointKind::Revolute => joint.parent_from_joint *= rotation(Rotation::new(joint.axis * position)),
+        JointKind::Prismatic => joint.parent_from_joint *= translation(joint.axis * position),
+        _ => {}
+    }
+    (joint.kind, joint.mimic) = (JointKind::Fixed, None);
+}
+
+/// The neutral state, with the base moving as the scene says.
+pub fn starting_state(tree: &Tree, linear: [f64; 3], angular: [f64; 3]) -> Result<State, Problem> {
+    let velocity = Twist::new(linear.into(), angular.into()).vector();
+    let free_rows: &[usize] = match tree.base() {
+        Base::Fixed => &[],
+        Base::Planar => &[0, 1, 5],
+        Base::Floating => &[0, 1, 2, 3, 4, 5],
+    };
+    if let Some(row) = (0..6).find(|row| velocity[*row] != 0.0 && !free_rows.contains(row)) {
+        let key = if row < 3 { "linear_velocity" } else { "angular_velocity" };
+        return Err(Problem::at(key, format!("`{key}` is in a direction in which this cannot move"))
+            .help("a robot needs `base = \"floating\"` for it, and an object must not be fixed"));
+    }
+    let mut state = State::neutral(tree);
+    free_rows.iter().enumerate().for_each(|(dof, &row)| state.velocity[dof] = velocity[row]);
+    Ok(state)
+}
+
+fn start_joint(
+    model: &Model,
+    id: JointId,
+    settings: &JointSettings,
+    state: &mut State,
+) -> Result<(), Problem> {
+    let dofs = model.tree.joint_dofs(id);
+    if dofs.is_empty() && !settings.locked && (settings.position.is_some() || settings.velocity.is_some()) {
+        return Err(Problem::new(format!(
+            "joint `{}` is fixed, so it has no position or velocity",
+            model.robot.joint(id).name
+        ))
+        .help("remove the key, or name a joint that moves"));
+    }
+    if let Some(position) = settings.position.as_ref().filter(|_| !dofs.is_empty()) {
+        let mut offset = DVector::zeros(state.velocity.len());
+        for (dof, position) in dofs.clone().zip(position.spread(dofs.len(), "position")?) {
+            model.tree.dofs()[dof].check_position(position)?;
+            offset[dof] = position;
+        }
+        state.displace(&model.tree, &offset, 1.0);
+    }
+    if let Some(velocity) = &settings.velocity {
+        state.velocity.as_mut_slice()[dofs.clone()]
+            .copy_from_slice(&velocity.spread(dofs.len(), "velocity")?);
+    }
+    Ok(())
+}
+
+/// Refuses a mimic's starting state if its leader's says otherwise.
+fn check_mimic(
+    model: &Model,
+    id: JointId,
+    settings: &JointSettings,
+    [written, implied]: [&State; 2],
+) -> Result<(), Problem> {
+    const ROUNDING: f64 = 1e-6;
+
+    let joint = model.robot.joint(id);
+    let Some(mimic) = joint.mimic else { return Ok(()) };
+    let dof = model.tree.joint_dofs(id).start;
+    let position = model.tree.bodies()[model.tree.dofs()[dof].body].position;
+    let misses = [
+        ("position", settings.position.is_some(), written.position[position] - implied.position[position]),
+        ("velocity", settings.velocity.is_some(), written.velocity[dof] - implied.velocity[dof]),
+    ];
+    match misses.into_iter().find(|&(_, given, miss)| given && miss.abs() > ROUNDING) {
+        None => Ok(()),
+        Some((key, ..)) => {
+            let leader = &model.robot.joint(mimic.leader).name;
+            Err(Problem::at(
+                key,
+                format!("joint `{}` mimics `{leader}`, which gives it another {key}", joint.name),
+            )
+            .help(format!("set the {key} of `{leader}` alone")))
+        }
+    }
+}

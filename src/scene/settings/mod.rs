@@ -1,0 +1,126 @@
+//! The keys of a scene file. Each field's comment is its documentation and its tooltip.
+
+mod object;
+mod robot;
+mod view;
+
+use std::num::NonZeroU16;
+
+use indexmap::IndexMap;
+use schemars::JsonSchema;
+use serde::Deserialize;
+
+pub use object::{ObjectSettings, ShapeKind};
+pub use robot::{JointSettings, LinkSettings, RobotSettings};
+pub use view::{CameraSettings, PlotSettings, ViewSettings};
+
+use crate::environment::EARTH_GRAVITY;
+use crate::input::{NonNegative, Positive};
+use crate::physics::{Integrator, Stepping};
+use crate::record::CheckSettings;
+
+/// Devices by name. Each table's `kind` decides which other keys it has.
+pub type DeviceTables = IndexMap<String, toml::Table>;
+type DeviceSchema = IndexMap<String, serde_json::Map<String, serde_json::Value>>;
+
+/// A whole scene.
+#[derive(Clone, Debug, Default, Deserialize, JsonSchema)]
+#[serde(default, deny_unknown_fields)]
+#[non_exhaustive]
+pub struct Settings {
+    /// The version of the scene format.
+    pub format: u32,
+    /// A name for people.
+    pub title: String,
+    /// One line about what it shows.
+    pub description: String,
+    /// How it is stepped.
+    pub simulation: SimulationSettings,
+    /// What surrounds the robots.
+    pub environment: EnvironmentSettings,
+    /// Robots by name.
+    pub robots: IndexMap<String, RobotSettings>,
+    /// Loose bodies and terrain by name.
+    pub objects: IndexMap<String, ObjectSettings>,
+    /// Sensors by name.
+    #[schemars(with = "DeviceSchema")]
+    pub sensors: DeviceTables,
+    /// Actuators by name.
+    #[schemars(with = "DeviceSchema")]
+    pub actuators: DeviceTables,
+    /// Controllers by name.
+    #[schemars(with = "DeviceSchema")]
+    pub controllers: DeviceTables,
+    /// What goes into files.
+    pub record: RecordSettings,
+    /// What must hold for a run to pass.
+    pub checks: Vec<CheckSettings>,
+    /// How the viewer opens it.
+    pub view: ViewSettings,
+}
+
+/// The table `simulation`.
+#[derive(Clone, Debug, Deserialize, JsonSchema)]
+#[serde(default, deny_unknown_fields)]
+#[non_exhaustive]
+pub struct SimulationSettings {
+    /// The length of a run, in s.
+    pub duration: NonNegative,
+    /// The length of a step, in s.
+    pub timestep: Positive,
+    /// The method that advances the state.
+    pub integrator: Integrator,
+    /// The seed of all noise.
+    pub seed: u64,
+    /// Rapier's substeps in one step.
+    pub substeps: NonZeroU16,
+    /// Rapier's passes over the contacts and stops in one substep.
+    pub solver_iterations: NonZeroU16,
+}
+
+impl Default for SimulationSettings {
+    fn default() -> Self {
+        let stepping = Stepping::default();
+        let count = |count: usize| NonZeroU16::new(count as u16).unwrap_or(NonZeroU16::MIN);
+        Self {
+            duration: NonNegative(5.0),
+            timestep: Positive(stepping.timestep),
+            integrator: stepping.integrator,
+            seed: 0,
+            substeps: count(stepping.substeps),
+            solver_iterations: count(stepping.solver_iterations),
+        }
+    }
+}
+
+/// The table `environment`.
+#[derive(Clone, Debug, Deserialize, JsonSchema)]
+#[serde(default, deny_unknown_fields)]
+#[non_exhaustive]
+pub struct EnvironmentSettings {
+    /// The acceleration of free fall, in m/s².
+    pub gravity: [f64; 3],
+}
+
+impl Default for EnvironmentSettings {
+    fn default() -> Self {
+        Self { gravity: [0.0, 0.0, -EARTH_GRAVITY] }
+    }
+}
+
+/// The table `record`.
+#[derive(Clone, Debug, Deserialize, JsonSchema)]
+#[serde(default, deny_unknown_fields)]
+#[non_exhaustive]
+pub struct RecordSettings {
+    /// Rows a second, in Hz.
+    pub rate: Positive,
+    /// Names or patterns of the signals to write. The default is all.
+    pub signals: Option<Vec<String>>,
+}
+
+impl Default for RecordSettings {
+    fn default() -> Self {
+        Self { rate: Positive(100.0), signals: None }
+    }
+}

@@ -1,0 +1,80 @@
+//! The tables under `objects`.
+
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+
+use crate::input::{Each, Fraction, NonNegative, Positive};
+use crate::physics::MeshCollision;
+
+/// The form of an object.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
+#[serde(rename_all = "snake_case")]
+#[non_exhaustive]
+pub enum ShapeKind {
+    /// With `size`.
+    #[default]
+    Box,
+    /// With `radius`.
+    Sphere,
+    /// Along z, with `radius` and `length`.
+    Cylinder,
+    /// Along z, with `radius` and the `length` between the centres of its ends.
+    Capsule,
+    /// Regular and along z, with `sides`, `length` and the `radius` to a corner.
+    Prism,
+    /// With `mesh` and `scale`.
+    Mesh,
+    /// Everything below the object's plane z = 0. It is always fixed.
+    Ground,
+}
+
+/// A loose body, or a piece of terrain.
+#[derive(Clone, Debug, Default, Deserialize, JsonSchema)]
+#[serde(default, deny_unknown_fields)]
+#[non_exhaustive]
+pub struct ObjectSettings {
+    /// Its form.
+    pub shape: ShapeKind,
+    /// A box's sides, in m. The default is 1 each.
+    pub size: Option<[Positive; 3]>,
+    /// In m. The default is 0.5.
+    pub radius: Option<Positive>,
+    /// In m. The default is 1.
+    pub length: Option<Positive>,
+    /// How many a prism has. The default is 6.
+    pub sides: Option<u8>,
+    /// An STL, OBJ or DAE file.
+    pub mesh: Option<String>,
+    /// What a mesh's coordinates are multiplied by. The default is 1.
+    pub scale: Option<Each<f64>>,
+    /// Whether it is fixed to the world.
+    pub fixed: bool,
+    /// In kg. The default follows from the density.
+    pub mass: Option<NonNegative>,
+    /// In kg/m³. The default is 1000.
+    pub density: Option<Positive>,
+    /// In its own frame, in m. The default is the shape's centroid.
+    pub centre_of_mass: Option<[f64; 3]>,
+    /// The moments about its centre of mass along its own axes, in kg m². The default is a uniform solid's.
+    pub inertia: Option<[Positive; 3]>,
+    /// Of its origin, in m.
+    pub position: [f64; 3],
+    /// Roll, pitch and yaw, in rad.
+    pub rpy: [f64; 3],
+    /// Of its origin, in world axes, in m/s.
+    pub linear_velocity: [f64; 3],
+    /// In world axes, in rad/s.
+    pub angular_velocity: [f64; 3],
+    /// Coulomb's coefficient of its surface. The default is 1.
+    pub friction: Option<NonNegative>,
+    /// The share of the closing speed that a rigid impact gives back. The default is 0.
+    pub restitution: Option<Fraction>,
+    /// Makes its surface compliant, in N/m. The default is rigid.
+    pub contact_stiffness: Option<Positive>,
+    /// Of a compliant surface, in N s/m. The default is 0.
+    pub contact_damping: Option<NonNegative>,
+    /// How its mesh collides. The default is `hull`.
+    pub mesh_collision: Option<MeshCollision>,
+    /// Red, green and blue, from 0 to 1.
+    pub colour: Option<[Fraction; 3]>,
+}

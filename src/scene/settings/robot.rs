@@ -1,0 +1,90 @@
+//! The tables under `robots`.
+
+use indexmap::IndexMap;
+use schemars::JsonSchema;
+use serde::Deserialize;
+
+use crate::dynamics::Base;
+use crate::input::{Each, Fraction, NonNegative, Positive};
+use crate::physics::MeshCollision;
+
+/// One robot.
+#[derive(Clone, Debug, Default, Deserialize, JsonSchema)]
+#[serde(default, deny_unknown_fields)]
+#[non_exhaustive]
+pub struct RobotSettings {
+    /// Its description's file. This is the one key that has no default.
+    pub urdf: String,
+    /// Folders by package name, for `package://` in the URDF.
+    pub packages: IndexMap<String, String>,
+    /// How its root link is attached to the world.
+    pub base: Base,
+    /// Of the root link, in m.
+    pub position: [f64; 3],
+    /// The root link's roll, pitch and yaw, in rad.
+    pub rpy: [f64; 3],
+    /// Of the root link's origin, in world axes, in m/s.
+    pub linear_velocity: [f64; 3],
+    /// Of the root link, in world axes, in rad/s.
+    pub angular_velocity: [f64; 3],
+    /// Whether its links can touch each other. Neighbours never do.
+    pub self_collision: bool,
+    /// More pairs of its links that never touch.
+    pub exclude_collisions: Vec<[String; 2]>,
+    /// Coulomb's coefficient of its links' surfaces. The default is 1.
+    pub friction: Option<NonNegative>,
+    /// The share of the closing speed that a rigid impact gives back. The default is 0.
+    pub restitution: Option<Fraction>,
+    /// Makes its links' surfaces compliant, in N/m. The default is rigid.
+    pub contact_stiffness: Option<Positive>,
+    /// Of a compliant surface, in N s/m. The default is 0.
+    pub contact_damping: Option<NonNegative>,
+    /// How its meshes collide. The default is `hull`.
+    pub mesh_collision: Option<MeshCollision>,
+    /// Starting states and changes, by joint.
+    pub joints: IndexMap<String, JointSettings>,
+    /// Changes by link.
+    pub links: IndexMap<String, LinkSettings>,
+}
+
+/// One joint. What is left out comes from the URDF.
+#[derive(Clone, Debug, Default, Deserialize, JsonSchema)]
+#[serde(default, deny_unknown_fields)]
+#[non_exhaustive]
+pub struct JointSettings {
+    /// At the start, in rad or m. The default is the position in range that is nearest to zero.
+    pub position: Option<Each<f64>>,
+    /// At the start, in rad/s or m/s.
+    pub velocity: Option<Each<f64>>,
+    /// Whether it is fixed at its starting position.
+    pub locked: bool,
+    /// The lowest and highest position, in rad or m.
+    pub range: Option<[f64; 2]>,
+    /// The most that an actuator can apply, in N m or N.
+    pub effort_limit: Option<NonNegative>,
+    /// The fastest that an actuator can drive it, in rad/s or m/s.
+    pub velocity_limit: Option<Positive>,
+    /// Viscous damping, in N m s/rad or N s/m.
+    pub damping: Option<NonNegative>,
+    /// Dry friction, in N m or N.
+    pub friction: Option<NonNegative>,
+    /// The rotor's inertia times the square of the gear ratio, in kg m² or kg.
+    pub armature: Option<NonNegative>,
+}
+
+/// One link. What is left out comes from the robot's table.
+#[derive(Clone, Debug, Default, Deserialize, JsonSchema)]
+#[serde(default, deny_unknown_fields)]
+#[non_exhaustive]
+pub struct LinkSettings {
+    /// Coulomb's coefficient of its surface.
+    pub friction: Option<NonNegative>,
+    /// The share of the closing speed that a rigid impact gives back.
+    pub restitution: Option<Fraction>,
+    /// Makes its surface compliant, in N/m.
+    pub contact_stiffness: Option<Positive>,
+    /// Of a compliant surface, in N s/m.
+    pub contact_damping: Option<NonNegative>,
+    /// How its meshes collide.
+    pub mesh_collision: Option<MeshCollision>,
+}

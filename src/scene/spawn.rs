@@ -1,0 +1,168 @@
+//! Makes a scene into a simulation.
+
+use std::path::PathBuf;
+use std::sync::Arc;
+
+use bevy_app::App;
+
+use super::settings::{RobotSettings, Settings};
+use super::{Scene, objects, robots};
+use crate::control::ControlPlugin;
+use crate::devices::DevicesPlugin;
+use crate::environment::Environment;
+use crate::input::{Diagnostic, Problem};
+use crate::model::{LinkId, Robot, UrdfOptions, read_urdf};
+use crate::physics::{Mechanism, Physics, Stepping};
+use crate::record::{Check, Checks, ChecksPlugin};
+use crate::simulation::{Role, Signals, Simulation, SimulationPlugin};
+
+type Setup = Arc<dyn Fn(&mut App) + Send + Sync>;
+
+/// Spawns scenes. It holds a user's own plugins, and remembers the URDFs that it has read.
+#[derive(Clone, Default)]
+pub struct Spawner {
+    plugins: Vec<Setup>,
+    visual_meshes: bool,
+    robots: Vec<(PathBuf, UrdfOptions, Robot, Vec<Diagnostic>)>,
+}
+
+impl Spawner {
+    /// Adds a plugin, which can register a [`Kind`](crate::simulation::Kind) or add systems to the step.
+    pub fn with_plugin(mut self, plugin: impl Fn(&mut App) + Send + Sync + 'static) -> Self {
+        self.plugins.push(Arc::new(plugin));
+        self
+    }
+
+    /// Also reads the meshes that are only drawn.
+    pub fn with_visual_meshes(self) -> Self {
+        Self { visual_meshes: true, ..self }
+    }
+
+    /// Makes the next spawn read its URDFs again.
+    pub fn forget_files(&mut self) {
+        self.robots.clear();
+    }
+
+    /// An app with the step's schedule and every kind registered.
+    pub fn app(&self) -> App {
+        let mut app = App::empty();
+        app.add_plugins((SimulationPlugin, DevicesPlugin, ControlPlugin, ChecksPlugin));
+        self.plugins.iter().for_each(|plugin| plugin(&mut app));
+        app
+    }
+
+    /// The simulation at time zero. What is doubtful but usable is added to `warnings`.
+    pub fn spawn(&mut self, scene: &Scene, warnings: &mut Vec<Diagnostic>) -> Result<Simulation, Diagnostic> {
+        let settings = scene.settings()?;
+        self.build(scene, &settings, warnings).map_err(|problem| scene.locate(problem))
+    }
+
+    fn build(
+        &mut self,
+        scene: &Scene,
+        settings: &Settings,
+        warnings: &mut Vec<Diagnostic>,
+    ) -> Result<Simulation, Problem> {
+        let stepping = Stepping {
+            timestep: settings.simulation.timestep.0,
+            integrator: settings.simulation.integrator,
+            substeps: settings.simulation.substeps.get().into(),
+            solver_iterations: settings.simulation.solver_iterations.get().into(),
+        };
+        let environment = Environment::new(settings.environment.gravity.into());
+        let physics = Physics::new(self.mechanisms(scene, settings, warnings)?, environment, stepping);
+
+        let mut simulation =
+            Simulation::new(self.app(), physics, settings.simulation.duration.0, settings.simulation.seed);
+        let devices = [
+            (Role::Sensor, &settings.sensors),
+            (Role::Actuator, &settings.actuators),
+            (Role::Controller, &settings.controllers),
+        ];
+        for (role, tables) in devices {
+            for (name, table) in tables {
+                simulation
+                    .add_device(role, name, table.clone())
+                    .map_err(|problem| problem.under(&[role.table(), name]))?;
+            }
+        }
+        let signals = simulation.world().resource::<Signals>();
+        check_patterns(settings, signals)?;
+        let checks = settings.checks.iter().enumerate().map(|(index, check)| {
+            Check::new(check.clone(), signals)
+                .map_err(|problem| problem.under(&["checks", &index.to_string()]))
+        });
+        let checks = Checks(checks.collect::<Result<_, _>>()?);
+        simulation.world_mut().insert_resource(checks);
+        simulation.start();
+        Ok(simulation)
+    }
+
+    fn mechanisms(
+        &mut self,
+        scene: &Scene,
+        settings: &Settings,
+        warnings: &mut Vec<Diagnostic>,
+    ) -> Result<Vec<Mechanism>, Problem> {
+        let mut mechanisms = Vec::new();
+        for (name, robot) in &settings.robots {
+            let built = self
+                .read_robot(scene, robot, warnings)
+                .and_then(|described| robots::build(name, robot, described));
+            mechanisms.push(built.map_err(|problem| problem.under(&["robots", name]))?);
+        }
+        for (name, object) in &settings.objects {
+            let built =
+                objects::build(scene, name, object).map_err(|problem| problem.under(&["objects", name]))?;
+            if let Some(reason) = built.robot().link(LinkId::ROOT).inertia.impossibility() {
+                let warning = Diagnostic::warning(format!(
+                    "object `{name}` has an inertia that no body could have: {reason}"
+                ));
+                warnings.push(scene.locate(Problem::from(warning).under(&["objects", name, "inertia"])));
+            }
+            mechanisms.push(built);
+        }
+        Ok(mechanisms)
+    }
+
+    fn read_robot(
+        &mut self,
+        scene: &Scene,
+        settings: &RobotSettings,
+        warnings: &mut Vec<Diagnostic>,
+    ) -> Result<Robot, Problem> {
+        if settings.urdf.is_empty() {
+            return Err(Problem::new("the key `urdf` is missing").help("add `urdf = \"FILE\"` to this table"));
+        }
+        let path = scene.resolve(&settings.urdf);
+        let mut options = UrdfOptions { visual_meshes: self.visual_meshes, ..UrdfOptions::default() };
+        options.packages.named =
+            settings.packages.iter().map(|(name, folder)| (name.clone(), scene.resolve(folder))).collect();
+        let known = self.robots.iter().position(|known| known.0 == path && known.1 == options);
+        if known.is_none() {
+            let mut found = Vec::new();
+            let robot = read_urdf(&**scene.files(), &path, &options, &mut found)
+                .map_err(|error| Problem::from(error).under(&["urdf"]))?;
+            self.robots.push((path, options, robot, found));
+        }
+        let (.., robot, found) = &self.robots[known.unwrap_or(self.robots.len() - 1)];
+        let fresh: Vec<_> = found.iter().filter(|warning| !warnings.contains(warning)).cloned().collect();
+        warnings.extend(fresh);
+        Ok(robot.clone())
+    }
+}
+
+/// Refuses a pattern that matches no signal.
+fn check_patterns(settings: &Settings, signals: &Signals) -> Result<(), Problem> {
+    let check = |patterns: &[String], key: &[&str]| {
+        patterns.iter().enumerate().try_for_each(|(index, pattern)| {
+            signals
+                .select(pattern)
+                .map(drop)
+                .map_err(|problem| problem.under(&["signals", &index.to_string()]).under(key))
+        })
+    };
+    check(settings.record.signals.as_deref().unwrap_or_default(), &["record"])?;
+    let mut plots = settings.view.plots.iter().flatten().enumerate();
+    plots.try_for_each(|(index, plot)| check(&plot.signals, &["view", "plots", &index.to_string()]))
+}

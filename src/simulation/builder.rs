@@ -1,0 +1,149 @@
+//! What a device can look up and declare while it is being built.
+
+use std::collections::HashMap;
+
+use bevy_ecs::prelude::*;
+
+use super::{Noise, Signal, SignalId, SignalRange, Signals};
+use crate::input::{Problem, suggest};
+use crate::model::LinkId;
+use crate::physics::{Mechanism, MechanismId, Part, Physics};
+
+/// The controller that writes each command.
+#[derive(Resource, Default)]
+struct Claims(HashMap<SignalId, String>);
+
+/// The scene so far, as one device sees it. Sensors are built first, then actuators, then controllers.
+pub struct Builder<'a> {
+    world: &'a mut World,
+    key: &'a str,
+    seed: u64,
+}
+
+impl<'a> Builder<'a> {
+    pub(super) fn new(world: &'a mut World, key: &'a str, seed: u64) -> Self {
+        Self { world, key, seed }
+    }
+
+    /// The device's scene key.
+    pub fn key(&self) -> &str {
+        self.key
+    }
+
+    /// The scene at time zero.
+    pub fn physics(&self) -> &Physics {
+        self.world.resource()
+    }
+
+    /// One robot or object at time zero.
+    pub fn mechanism(&self, id: MechanismId) -> &Mechanism {
+        self.physics().mechanism(id)
+    }
+
+    /// In s.
+    pub fn timestep(&self) -> f64 {
+        self.physics().stepping().timestep
+    }
+
+    /// The device's own stream of random numbers.
+    pub fn noise(&self) -> Noise {
+        Noise::new(self.seed, self.key)
+    }
+
+    /// The world, for what devices share with each other.
+    pub fn world(&self) -> &World {
+        self.world
+    }
+
+    /// The world, to add to it.
+    pub fn world_mut(&mut self) -> &mut World {
+        self.world
+    }
+
+    /// The signals declared so far.
+    pub fn signals(&mut self) -> &mut Signals {
+        self.world.resource_mut::<Signals>().into_inner()
+    }
+
+    /// Adds signals under the device's key.
+    pub fn declare(&mut self, signals: impl IntoIterator<Item = Signal>) -> SignalRange {
+        let key = self.key;
+        self.signals().declare(key, signals)
+    }
+
+    /// Adds the signal `phase`, which counts through these names.
+    pub fn declare_phase(&mut self, names: &'static [&'static str]) -> SignalId {
+        self.declare([Signal::new("phase", "").labelled(names)]).id(0)
+    }
+
+    /// Makes this device the only writer of a command.
+    pub fn claim(&mut self, command: SignalId) -> Result<SignalId, Problem> {
+        match self.world.get_resource_or_init::<Claims>().0.insert(command, self.key.to_owned()) {
+            None => Ok(command),
+            Some(other) => {
+                Err(Problem::new(format!("`{other}` already writes `{}`", self.signals().info(command).name))
+                    .help("give the two controllers different joints"))
+            }
+        }
+    }
+
+    /// The controller that writes a command, if one does.
+    pub fn writer_of(world: &World, command: SignalId) -> Option<&str> {
+        world.get_resource::<Claims>()?.0.get(&command).map(String::as_str)
+    }
+
+    /// The robot that the setting `robot` names. Without a name it is the scene's only robot.
+    pub fn robot(&self, name: Option<&str>) -> Result<MechanismId, Problem> {
+        self.physics().find_robot(name).map_err(|problem| problem.under(&["robot"]))
+    }
+
+    /// The link that the settings `robot` and `link`, or else `object`, name. The default link is the root.
+    pub fn part(
+        &self,
+        robot: Option<&str>,
+        link: Option<&str>,
+        object: Option<&str>,
+    ) -> Result<Part, Problem> {
+        let mechanism = match (robot, object) {
+            (Some(_), Some(_)) => {
+                return Err(Problem::at("object", "both `robot` and `object` are given").help("keep one"));
+            }
+            (_, Some(object)) => {
+                self.physics().find_object(object).map_err(|problem| problem.under(&["object"]))?
+            }
+            _ => self.robot(robot)?,
+        };
+        let find = |name| {
+            self.mechanism(mechanism).robot().find_link(name).map_err(|problem| problem.under(&["link"]))
+        };
+        Ok(Part { mechanism, link: link.map_or(Ok(LinkId::ROOT), find)? })
+    }
+
+    /// The degrees of freedom that the setting `joints` names. The default is every revolute and
+    /// prismatic joint that is not a mimic.
+    pub fn joints(&self, robot: MechanismId, names: Option<&[String]>) -> Result<Vec<usize>, Problem> {
+        let (described, tree) = (self.mechanism(robot).robot(), self.mechanism(robot).tree());
+        let Some(names) = names else {
+            let own = described.joints().filter(|(_, joint)| joint.kind.is_single() && joint.mimic.is_none());
+            return Ok(own.map(|(id, _)| tree.joint_dofs(id).start).collect());
+        };
+        let find = |index: usize, name: &String| {
+            let id = described.find_joint(name)?;
+            if names[..index].contains(name) {
+                Err(Problem::new(format!("joint `{name}` is repeated")).help("list each joint once"))
+            } else if described.joint(id).kind.is_single() {
+                Ok(tree.joint_dofs(id).start)
+            } else {
+                let movable = described.joints().filter(|(_, joint)| joint.kind.is_single());
+                Err(Problem::new(format!("joint `{name}` is not revolute or prismatic"))
+                    .help(suggest("", movable.map(|(_, joint)| &joint.name))))
+            }
+        };
+        let found = names.iter().enumerate();
+        found
+            .map(|(index, name)| {
+                find(index, name).map_err(|problem| problem.under(&["joints", &index.to_string()]))
+            })
+            .collect()
+    }
+}

@@ -1,0 +1,201 @@
+//! The step's schedule, and everything that it runs on: signals, noise, devices and snapshots.
+//!
+//! The desktop app and the headless runner both drive one [`Simulation`], a step at a time.
+
+mod builder;
+mod kinds;
+mod noise;
+mod signals;
+mod snapshot;
+mod state_signals;
+mod ticker;
+
+use bevy_app::{App, Plugin};
+use bevy_ecs::prelude::*;
+use bevy_ecs::schedule::{ScheduleLabel, SingleThreadedExecutor};
+
+pub use builder::Builder;
+pub use kinds::{Device, Kind, KindInfo, Kinds, RegisterKind, Role, Systems};
+pub use noise::Noise;
+pub use signals::{Signal, SignalId, SignalRange, Signals};
+pub use snapshot::{Snapshot, TrackResource};
+pub use ticker::Ticker;
+
+use crate::input::Problem;
+use crate::physics::{Divergence, Physics};
+
+/// The schedule that takes one step.
+#[derive(ScheduleLabel, Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct Tick;
+
+/// The parts of a step, in order. `Sense` and `Record` also run once before the first step.
+#[derive(SystemSet, Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum StepSet {
+    /// Sensors read the state and write their signals.
+    Sense,
+    /// Controllers read sensors and write commands.
+    Control,
+    /// Actuators turn commands into drives and wrenches.
+    Actuate,
+    /// The state advances.
+    Step,
+    /// Checks look at the result.
+    Record,
+}
+
+/// The sets that do not run before the first step.
+#[derive(SystemSet, Clone, Copy, Debug, PartialEq, Eq, Hash)]
+struct Advance;
+
+/// Where a run stands.
+#[derive(Resource, Clone, Debug, Default)]
+struct Progress {
+    started: bool,
+    divergence: Option<Divergence>,
+}
+
+/// Sets up the [`Tick`] schedule. It comes before any device's or controller's plugin.
+pub struct SimulationPlugin;
+
+impl Plugin for SimulationPlugin {
+    fn build(&self, app: &mut App) {
+        use StepSet::{Actuate, Control, Record, Sense, Step};
+        app.init_resource::<Kinds>().init_resource::<Progress>().track_resource::<Progress>();
+        app.configure_sets(Tick, (Sense, Control, Actuate, Step, Record).chain())
+            .configure_sets(Tick, (Control, Actuate, Step).in_set(Advance))
+            .configure_sets(Tick, Advance.run_if(|progress: Res<Progress>| progress.started))
+            .add_systems(Tick, step.in_set(Step));
+    }
+}
+
+fn step(mut physics: ResMut<Physics>, mut progress: ResMut<Progress>) {
+    progress.divergence = physics.step().err();
+}
+
+/// A running scene.
+pub struct Simulation {
+    world: World,
+    schedule: Schedule,
+    devices: Vec<Device>,
+    seed: u64,
+    total_steps: u64,
+    /// Shared with this simulation's snapshots, and with no other's.
+    identity: std::sync::Arc<()>,
+}
+
+impl Simulation {
+    /// A simulation with no devices yet. `app` holds [`SimulationPlugin`] and the kinds' plugins.
+    pub fn new(mut app: App, physics: Physics, duration: f64, seed: u64) -> Self {
+        /// A duration this near a whole number of steps, relatively, is that number.
+        const ROUNDING: f64 = 1e-12;
+
+        let mut world = std::mem::take(app.world_mut());
+        let mut schedule =
+            world.resource_mut::<Schedules>().remove(Tick).unwrap_or_else(|| Schedule::new(Tick));
+        // One thread gives one order, and a step is too short to share out.
+        schedule.set_executor(SingleThreadedExecutor::new());
+        let total_steps = (duration / physics.stepping().timestep * (1.0 - ROUNDING)).ceil() as u64;
+        world.insert_resource(state_signals::declare(&physics));
+        world.insert_resource(physics);
+        Self { world, schedule, devices: Vec::new(), seed, total_steps, identity: Default::default() }
+    }
+
+    /// Adds a sensor, an actuator or a controller from its table, whose `kind` picks the type.
+    pub fn add_device(&mut self, role: Role, name: &str, settings: toml::Table) -> Result<(), Problem> {
+        let kind = self.world.resource::<Kinds>().find(role, &settings)?.clone();
+        if !self.devices.iter().any(|device| device.kind.role == role && device.kind.name == kind.name) {
+            self.schedule.add_systems((kind.systems)().in_set(role.set()));
+        }
+        let key = format!("{}.{name}", role.table());
+        let mut own = settings.clone();
+        own.remove("kind");
+        let entity = (kind.spawn)(own, &mut Builder::new(&mut self.world, &key, self.seed))?;
+        self.devices.push(Device { key, kind, settings, entity });
+        Ok(())
+    }
+
+    /// Takes the first readings, at time zero. It follows the last [`add_device`](Self::add_device).
+    pub fn start(&mut self) {
+        self.schedule.run(&mut self.world);
+        self.world.resource_mut::<Progress>().started = true;
+    }
+
+    /// Takes one step. It may go on past the scene's duration, but not past a divergence.
+    pub fn step(&mut self) -> Result<(), Divergence> {
+        if self.divergence().is_none() {
+            self.schedule.run(&mut self.world);
+        }
+        self.divergence().map_or(Ok(()), |divergence| Err(divergence.clone()))
+    }
+
+    /// Steps to the end of the scene's duration.
+    pub fn run(&mut self) -> Result<(), Divergence> {
+        (self.physics().steps()..self.total_steps).try_for_each(|_| self.step())
+    }
+
+    /// The number of steps in the scene's duration.
+    pub fn total_steps(&self) -> u64 {
+        self.total_steps
+    }
+
+    /// Why the run stopped, if it diverged.
+    pub fn divergence(&self) -> Option<&Divergence> {
+        self.world.resource::<Progress>().divergence.as_ref()
+    }
+
+    /// The true state.
+    pub fn physics(&self) -> &Physics {
+        self.world.resource()
+    }
+
+    /// Changes the true state between steps, as a user's hand does.
+    pub fn intervene<T>(&mut self, change: impl FnOnce(&mut Physics) -> T) -> T {
+        self.world.resource_mut::<Signals>().invalidate();
+        change(&mut self.world.resource_mut::<Physics>())
+    }
+
+    /// Every signal, brought up to date.
+    pub fn signals(&mut self) -> &Signals {
+        self.world
+            .resource_scope(|world, mut signals: Mut<'_, Signals>| signals.measure_all(world.resource()));
+        self.world.resource()
+    }
+
+    /// The present value of the signal of this name.
+    pub fn value(&mut self, name: &str) -> Result<f64, Problem> {
+        self.world.resource_scope(|world, mut signals: Mut<'_, Signals>| {
+            let id = signals.find(name)?;
+            Ok(signals.measure(id, world.resource()))
+        })
+    }
+
+    /// Sets an actuator's command by its signal's name, as a controller would.
+    pub fn command(&mut self, name: &str, value: f64) -> Result<(), Problem> {
+        let mut signals = self.world.resource_mut::<Signals>();
+        let id = signals.find(name)?;
+        if signals.info(id).command_range.is_none() {
+            Err(Problem::new(format!("`{name}` is measured, so it cannot be set"))
+                .help("set an actuator's command"))
+        } else if !value.is_finite() {
+            Err(Problem::new(format!("`{name}` cannot be {value}")).help("give a finite number"))
+        } else {
+            signals.set(id, value);
+            Ok(())
+        }
+    }
+
+    /// The sensors, actuators and controllers.
+    pub fn devices(&self) -> &[Device] {
+        &self.devices
+    }
+
+    /// The world that the schedule runs on.
+    pub fn world(&self) -> &World {
+        &self.world
+    }
+
+    /// The world that the schedule runs on, to change.
+    pub fn world_mut(&mut self) -> &mut World {
+        &mut self.world
+    }
+}

@@ -1,0 +1,36 @@
+//! Seeded random numbers.
+
+use rand::RngExt;
+use rand_distr::StandardNormal;
+use rand_pcg::Pcg64;
+
+/// One device's stream of random numbers. It depends on the scene's seed and the device's key
+/// alone, so adding a device does not change another's noise.
+#[derive(Clone, Debug)]
+pub struct Noise(Pcg64);
+
+impl Noise {
+    /// The stream of the device with this key.
+    pub fn new(seed: u64, key: &str) -> Self {
+        // FNV-1a, because the standard library's hash may change between releases.
+        let hash = key.bytes().fold(0xcbf2_9ce4_8422_2325_u64, |hash, byte| {
+            (hash ^ u64::from(byte)).wrapping_mul(0x100_0000_01b3)
+        });
+        Self(Pcg64::new(u128::from(seed) << 64 | u128::from(hash), u128::from(hash)))
+    }
+
+    /// A draw from the normal distribution with mean zero.
+    pub fn normal(&mut self, deviation: f64) -> f64 {
+        if deviation == 0.0 { 0.0 } else { deviation * self.0.sample::<f64, _>(StandardNormal) }
+    }
+
+    /// A draw from the uniform distribution from 0 to 1.
+    pub fn uniform(&mut self) -> f64 {
+        self.0.random()
+    }
+
+    /// Adds an independent normal draw to each value.
+    pub fn disturb(&mut self, values: &mut [f64], deviation: f64) {
+        values.iter_mut().for_each(|value| *value += self.normal(deviation));
+    }
+}

@@ -1,0 +1,237 @@
+//! Named values with units: the one way that anything is measured or commanded.
+
+use std::collections::HashMap;
+use std::ops::Range;
+use std::sync::Arc;
+
+use bevy_ecs::resource::Resource;
+
+use crate::input::{Problem, suggest};
+use crate::physics::Physics;
+use crate::spatial::Vec3;
+
+/// One signal of a simulation.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct SignalId(pub usize);
+
+/// Signals that were declared one after another.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct SignalRange {
+    start: usize,
+    end: usize,
+}
+
+impl SignalRange {
+    /// The signal at this place in the range.
+    pub fn id(&self, index: usize) -> SignalId {
+        SignalId(self.start + index)
+    }
+
+    /// The indices of its signals.
+    pub fn indices(&self) -> Range<usize> {
+        self.start..self.end
+    }
+}
+
+/// What a signal is.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Signal {
+    /// Its owner's scene key, then the quantity.
+    pub name: String,
+    /// An SI unit; empty for a count or a ratio.
+    pub unit: &'static str,
+    /// For a command, the range that means something. Either end may be infinite.
+    pub command_range: Option<[f64; 2]>,
+    /// For a signal that counts through named states, their names.
+    pub labels: &'static [&'static str],
+}
+
+impl Signal {
+    /// A measured number.
+    pub fn new(name: impl Into<String>, unit: &'static str) -> Self {
+        Self { name: name.into(), unit, command_range: None, labels: &[] }
+    }
+
+    /// `name.x`, `name.y` and `name.z`.
+    pub fn vector(name: &str, unit: &'static str) -> Vec<Self> {
+        ["x", "y", "z"].iter().map(|axis| Self::new(format!("{name}.{axis}"), unit)).collect()
+    }
+
+    /// The vectors `force` and `torque`, under `name` unless that is empty.
+    pub fn wrench(name: &str) -> Vec<Self> {
+        let dot = if name.is_empty() { "" } else { "." };
+        [Self::vector(&format!("{name}{dot}force"), "N"), Self::vector(&format!("{name}{dot}torque"), "N m")]
+            .concat()
+    }
+
+    /// Makes it a command, which controllers and users may set.
+    pub fn command(self, range: [f64; 2]) -> Self {
+        Self { command_range: Some(range), ..self }
+    }
+
+    /// Names its whole-numbered values.
+    pub fn labelled(self, labels: &'static [&'static str]) -> Self {
+        Self { labels, ..self }
+    }
+
+    /// Whether its name is `pattern`, or starts with it and a dot. A `*` stands for any text.
+    pub fn matches(&self, pattern: &str) -> bool {
+        let mut pieces = pattern.split('*');
+        let Some(mut rest) = self.name.strip_prefix(pieces.next().unwrap_or_default()) else { return false };
+        let ends_well = |rest: &str| rest.is_empty() || rest.starts_with('.');
+        let Some(last) = pieces.next_back() else { return ends_well(rest) };
+        for piece in pieces {
+            let Some((_, after)) = rest.split_once(piece) else { return false };
+            rest = after;
+        }
+        last.is_empty() || rest.match_indices(last).any(|(at, _)| ends_well(&rest[at + last.len()..]))
+    }
+}
+
+type Measure = Arc<dyn Fn(&Physics, &mut [f64]) + Send + Sync>;
+
+#[derive(Clone, Default)]
+struct Catalogue {
+    signals: Vec<Signal>,
+    by_name: HashMap<String, SignalId>,
+    /// For each signal, the probe that gives it, if one does.
+    probe_of: Vec<Option<usize>>,
+    probes: Vec<(SignalRange, Measure)>,
+}
+
+/// All signals and their values.
+///
+/// A device writes its own. Those that follow from the true state are probes, which are computed
+/// only when they are asked for.
+#[derive(Clone, Default, Resource)]
+pub struct Signals {
+    catalogue: Arc<Catalogue>,
+    values: Vec<f64>,
+    /// For each probe, the step at which it was last computed.
+    measured_at: Vec<Option<u64>>,
+}
+
+impl Signals {
+    /// Adds signals under an owner's key. They start at zero.
+    pub fn declare(&mut self, owner: &str, signals: impl IntoIterator<Item = Signal>) -> SignalRange {
+        let catalogue = Arc::make_mut(&mut self.catalogue);
+        let start = self.values.len();
+        for signal in signals {
+            let name = format!("{owner}.{}", signal.name);
+            catalogue.by_name.entry(name.clone()).or_insert(SignalId(self.values.len()));
+            catalogue.signals.push(Signal { name, ..signal });
+            catalogue.probe_of.push(None);
+            self.values.push(0.0);
+        }
+        SignalRange { start, end: self.values.len() }
+    }
+
+    /// Adds signals that `measure` computes from the true state.
+    pub fn probe(
+        &mut self,
+        owner: &str,
+        signals: impl IntoIterator<Item = Signal>,
+        measure: impl Fn(&Physics, &mut [f64]) + Send + Sync + 'static,
+    ) -> SignalRange {
+        let range = self.declare(owner, signals);
+        let catalogue = Arc::make_mut(&mut self.catalogue);
+        catalogue.probe_of[range.indices()].fill(Some(catalogue.probes.len()));
+        catalogue.probes.push((range, Arc::new(measure)));
+        self.measured_at.push(None);
+        range
+    }
+
+    /// The signal of this name, if there is one.
+    pub fn id(&self, name: &str) -> Option<SignalId> {
+        self.catalogue.by_name.get(name).copied()
+    }
+
+    /// The signal of this name, or an error that suggests the nearest.
+    pub fn find(&self, name: &str) -> Result<SignalId, Problem> {
+        self.id(name).ok_or_else(|| self.unknown(name))
+    }
+
+    /// The signals that [match](Signal::matches) a pattern, or an error if none does.
+    pub fn select(&self, pattern: &str) -> Result<Vec<SignalId>, Problem> {
+        let found: Vec<_> =
+            self.iter().filter(|(_, signal)| signal.matches(pattern)).map(|(id, _)| id).collect();
+        if found.is_empty() { Err(self.unknown(pattern)) } else { Ok(found) }
+    }
+
+    fn unknown(&self, name: &str) -> Problem {
+        Problem::new(format!("there is no signal `{name}`"))
+            .help(suggest(name, self.catalogue.signals.iter().map(|signal| &signal.name)))
+            .help("`farhand list SCENE` shows a scene's signals")
+    }
+
+    /// Every signal.
+    pub fn iter(&self) -> impl ExactSizeIterator<Item = (SignalId, &Signal)> {
+        self.catalogue.signals.iter().enumerate().map(|(index, signal)| (SignalId(index), signal))
+    }
+
+    /// What a signal is.
+    pub fn info(&self, id: SignalId) -> &Signal {
+        &self.catalogue.signals[id.0]
+    }
+
+    /// Whether the same ids mean the same signals in both.
+    pub fn same_names(&self, other: &Self) -> bool {
+        self.iter().map(|(_, signal)| &signal.name).eq(other.iter().map(|(_, signal)| &signal.name))
+    }
+
+    /// A signal's value as it was last written. For a probe use [`measure`](Self::measure).
+    #[inline]
+    pub fn get(&self, id: SignalId) -> f64 {
+        self.values[id.0]
+    }
+
+    /// The vector whose `.x` is this signal, as it was last written.
+    pub fn vector(&self, x: SignalId) -> Vec3 {
+        Vec3::from_column_slice(&self.values[x.0..x.0 + 3])
+    }
+
+    /// Writes a signal.
+    #[inline]
+    pub fn set(&mut self, id: SignalId, value: f64) {
+        self.values[id.0] = value;
+    }
+
+    /// All values, by id.
+    pub fn values(&self) -> &[f64] {
+        &self.values
+    }
+
+    /// The values of a range.
+    pub fn slice(&self, range: SignalRange) -> &[f64] {
+        &self.values[range.indices()]
+    }
+
+    /// The values of a range, to write.
+    pub fn slice_mut(&mut self, range: SignalRange) -> &mut [f64] {
+        &mut self.values[range.indices()]
+    }
+
+    /// A signal's present value, computing it if it is a probe.
+    pub fn measure(&mut self, id: SignalId, physics: &Physics) -> f64 {
+        if let Some(probe) = self.catalogue.probe_of[id.0] {
+            self.refresh(probe, physics);
+        }
+        self.get(id)
+    }
+
+    pub(super) fn measure_all(&mut self, physics: &Physics) {
+        (0..self.measured_at.len()).for_each(|probe| self.refresh(probe, physics));
+    }
+
+    fn refresh(&mut self, probe: usize, physics: &Physics) {
+        if self.measured_at[probe].replace(physics.steps()) != Some(physics.steps()) {
+            let (range, measure) = &self.catalogue.probes[probe];
+            measure(physics, &mut self.values[range.indices()]);
+        }
+    }
+
+    pub(super) fn invalidate(&mut self) {
+        self.measured_at.fill(None);
+    }
+}

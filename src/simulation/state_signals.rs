@@ -1,0 +1,105 @@
+//! The signals that every robot and object has.
+
+use super::{Signal, Signals};
+use crate::model::LinkId;
+use crate::physics::{Mechanism, MechanismId, Physics};
+use crate::spatial::{Vec3, rotation_log, rpy};
+
+/// Writes vectors one after another.
+fn fill<const N: usize>(values: &mut [f64], vectors: [Vec3; N]) {
+    for (three, vector) in values.chunks_mut(3).zip(&vectors) {
+        three.copy_from_slice(vector.as_slice());
+    }
+}
+
+pub fn declare(physics: &Physics) -> Signals {
+    let mut signals = Signals::default();
+    for (id, mechanism) in physics.mechanisms() {
+        let key = &mechanism.model().key;
+        if mechanism.model().is_object() {
+            root(&mut signals, key, id);
+        } else {
+            joints(&mut signals, id, mechanism);
+            root(&mut signals, &format!("{key}.base"), id);
+            links(&mut signals, id, mechanism);
+        }
+        if !mechanism.tree().dofs().is_empty() || !mechanism.model().is_object() {
+            totals(&mut signals, key, id);
+        }
+        signals.probe(key, Signal::wrench("contact"), move |physics, values| {
+            let origin = physics.mechanism(id).pose(LinkId::ROOT).translation.vector;
+            let wrench = physics.contact_wrench(&origin, |own, _| own.mechanism == id);
+            fill(values, [wrench.force, wrench.torque]);
+        });
+    }
+    signals
+}
+
+fn joints(signals: &mut Signals, id: MechanismId, mechanism: &Mechanism) {
+    let first = mechanism.tree().base_dofs();
+    let declared = mechanism.tree().dofs()[first..].iter().flat_map(|dof| {
+        let quantities = ["position", "velocity", "effort"].into_iter().zip(dof.units());
+        quantities.map(|(quantity, unit)| Signal::new(format!("joints.{}.{quantity}", dof.name), unit))
+    });
+    signals.probe(&mechanism.model().key, declared, move |physics, values| {
+        let mechanism = physics.mechanism(id);
+        let (tree, state) = (mechanism.tree(), mechanism.state());
+        for ((index, dof), three) in tree.dofs().iter().enumerate().skip(first).zip(values.chunks_mut(3)) {
+            let body = &tree.bodies()[dof.body];
+            let position = match dof.position {
+                Some(position) => state.position[position],
+                None => rotation_log(&state.free_pose(body).rotation)[index - body.dofs.start - 3],
+            };
+            three.copy_from_slice(&[position, state.velocity[index], mechanism.efforts()[index]]);
+        }
+    });
+}
+
+fn root(signals: &mut Signals, owner: &str, id: MechanismId) {
+    let vectors = [("position", "m"), ("rpy", "rad"), ("velocity", "m/s"), ("angular_velocity", "rad/s")];
+    signals.probe(
+        owner,
+        vectors.iter().flat_map(|(name, unit)| Signal::vector(name, unit)),
+        move |physics, values| {
+            let mechanism = physics.mechanism(id);
+            let (pose, velocity) = (mechanism.pose(LinkId::ROOT), mechanism.velocity(LinkId::ROOT));
+            fill(values, [pose.translation.vector, rpy(&pose.rotation), velocity.linear, velocity.angular]);
+        },
+    );
+}
+
+fn links(signals: &mut Signals, id: MechanismId, mechanism: &Mechanism) {
+    for (link, described) in mechanism.robot().links() {
+        let owner = format!("{}.links.{}", mechanism.model().key, described.name);
+        signals.probe(
+            &owner,
+            [Signal::vector("position", "m"), Signal::vector("rpy", "rad")].concat(),
+            move |physics, values| {
+                let pose = physics.mechanism(id).pose(link);
+                fill(values, [pose.translation.vector, rpy(&pose.rotation)]);
+            },
+        );
+    }
+}
+
+fn totals(signals: &mut Signals, owner: &str, id: MechanismId) {
+    let vectors = [("momentum.linear", "kg m/s"), ("momentum.angular", "kg m²/s"), ("centre_of_mass", "m")];
+    signals.probe(
+        owner,
+        vectors.iter().flat_map(|(name, unit)| Signal::vector(name, unit)),
+        move |physics, values| {
+            let kinematics = physics.mechanism(id).kinematics();
+            let momentum = kinematics.momentum();
+            fill(values, [momentum.force, momentum.torque, kinematics.centre_of_mass()]);
+        },
+    );
+    let energies = ["kinetic", "potential", "total"].map(|kind| Signal::new(format!("energy.{kind}"), "J"));
+    signals.probe(owner, energies, move |physics, values| {
+        let mechanism = physics.mechanism(id);
+        let speeds = mechanism.tree().dofs().iter().zip(&mechanism.state().velocity);
+        let rotors: f64 = speeds.map(|(dof, speed)| dof.armature * speed * speed / 2.0).sum();
+        let kinetic = mechanism.kinematics().kinetic_energy() + rotors;
+        let potential = mechanism.kinematics().potential_energy(&physics.environment().gravity);
+        values.copy_from_slice(&[kinetic, potential, kinetic + potential]);
+    });
+}

@@ -1,0 +1,86 @@
+//! Poses, twists, wrenches, spatial inertia and the Lie group SE(3).
+//!
+//! Six-vectors are linear first, then angular. A pose named `a_from_b` takes coordinates in frame
+//! `b` to coordinates in frame `a`.
+
+mod inertia;
+mod lie;
+mod vectors;
+
+pub use inertia::{Inertia, transform_inertia_matrix};
+pub use lie::{adjoint, dexp, dexp_inverse, exp, log, rotation_log, small_adjoint};
+pub use vectors::{Twist, Wrench};
+
+use nalgebra::{IsometryMatrix3, Matrix3, Matrix6, Rotation3, Vector3};
+
+/// A point or a direction.
+pub type Vec3 = Vector3<f64>;
+/// An orientation.
+pub type Rotation = Rotation3<f64>;
+/// A position and an orientation.
+pub type Pose = IsometryMatrix3<f64>;
+
+/// The pose with this position and these fixed-axis roll, pitch and yaw angles, as in URDF.
+pub fn pose_from_rpy(position: [f64; 3], [roll, pitch, yaw]: [f64; 3]) -> Pose {
+    Pose::from_parts(position.into(), Rotation::from_euler_angles(roll, pitch, yaw))
+}
+
+/// A pure translation.
+pub fn translation(offset: Vec3) -> Pose {
+    Pose::from_parts(offset.into(), Rotation::identity())
+}
+
+/// A pure rotation.
+pub fn rotation(rotation: Rotation) -> Pose {
+    Pose::from_parts(Vec3::zeros().into(), rotation)
+}
+
+/// Where `a_from_b` puts a point given in `b`.
+#[inline]
+pub fn transform_point(a_from_b: &Pose, point_in_b: &Vec3) -> Vec3 {
+    a_from_b.rotation * point_in_b + a_from_b.translation.vector
+}
+
+/// Roll, pitch and yaw about the fixed axes, as in URDF. At a pitch of ±90° the yaw is zero.
+pub fn rpy(rotation: &Rotation) -> Vec3 {
+    let m = rotation.matrix();
+    let level = m.m11.hypot(m.m21);
+    let pitch = (-m.m31).atan2(level);
+    if level < 1e-9 {
+        Vec3::new((-m.m23).atan2(m.m22), pitch, 0.0)
+    } else {
+        Vec3::new(m.m32.atan2(m.m33), pitch, m.m21.atan2(m.m11))
+    }
+}
+
+/// A rotation whose z axis is the unit vector `axis`. It is exact for the coordinate axes, and
+/// the identity for z itself.
+pub fn frame_with_z(axis: &Vec3) -> Rotation {
+    let seed = if axis.x.abs() < 0.9 { Vec3::x() } else { Vec3::y() };
+    let x = (seed - axis * axis.dot(&seed)).normalize();
+    Rotation::from_basis_unchecked(&[x, axis.cross(&x), *axis])
+}
+
+/// The eigenvalues of a symmetric matrix, and a rotation whose columns are their directions.
+pub fn principal_axes(symmetric: &Matrix3<f64>) -> (Vec3, Rotation) {
+    let mut eigen = symmetric.symmetric_eigen();
+    if eigen.eigenvectors.determinant() < 0.0 {
+        eigen.eigenvectors.column_mut(2).neg_mut();
+    }
+    (eigen.eigenvalues, Rotation::from_matrix_unchecked(eigen.eigenvectors))
+}
+
+/// A 6x6 matrix from its four blocks, given row by row.
+#[inline]
+pub fn from_blocks([[a, b], [c, d]]: [[Matrix3<f64>; 2]; 2]) -> Matrix6<f64> {
+    let mut matrix = Matrix6::zeros();
+    for column in 0..3 {
+        for row in 0..3 {
+            matrix[(row, column)] = a[(row, column)];
+            matrix[(row, column + 3)] = b[(row, column)];
+            matrix[(row + 3, column)] = c[(row, column)];
+            matrix[(row + 3, column + 3)] = d[(row, column)];
+        }
+    }
+    matrix
+}
