@@ -26,6 +26,8 @@ pub(super) struct Rk4 {
     pub kinematics: Kinematics,
     rate: State,
     laws: Vec<Drive>,
+    /// The mean of what each drive's law asks for, whether or not it saturates.
+    demands: Vec<f64>,
     /// Inertia added to a joint too stiff for an explicit method. It makes the joint's damping
     /// implicit, and being a torque inside the robot it leaves the momentum alone.
     leads: Vec<f64>,
@@ -41,6 +43,7 @@ impl Rk4 {
             kinematics: kinematics.clone(),
             rate: state.clone(),
             laws: vec![Drive::default(); count],
+            demands: vec![0.0; count],
             leads: vec![0.0; count],
             apparent_inertias: DVector::zeros(count),
             steps_since_measured: REMEASURE_AFTER,
@@ -98,6 +101,7 @@ impl Mechanism {
     fn integrate(&mut self, environment: &Environment, time: f64, timestep: f64) {
         let (tree, rk4, end) = (&self.model.tree, &mut self.rk4, &mut self.proposal.state);
         end.copy_from(&self.state);
+        rk4.demands.fill(0.0);
         for (share, weight) in STAGES {
             let elapsed = share * timestep;
             let (state, kinematics) = if share == 0.0 {
@@ -114,6 +118,7 @@ impl Mechanism {
                 let speed = state.velocity[index];
                 let resistance = dof.damping * speed + dof.friction.copysign(self.state.velocity[index]);
                 rk4.rate.velocity[index] = rk4.laws[index].law(position(index), speed, elapsed) - resistance;
+                rk4.demands[index] += weight * self.drives[index].drive.law(position(index), speed, elapsed);
             }
             let forces = Forces {
                 model: &self.model,
@@ -142,11 +147,8 @@ impl Mechanism {
     fn review_rk4_drives(&mut self, timestep: f64, tries: usize) -> bool {
         let mut settled = true;
         for (index, dof) in self.model.tree.dofs().iter().enumerate() {
-            let (Some(position), driven) = (dof.position, &mut self.drives[index]) else { continue };
-            let (from, to) = (self.state.position[position], self.proposal.state.position[position]);
+            let (driven, mut demand) = (&mut self.drives[index], self.rk4.demands[index]);
             let gained = self.proposal.state.velocity[index] - self.state.velocity[index];
-            let mean_position = (from + to) / 2.0 - gained * timestep / 12.0;
-            let mut demand = driven.drive.law(mean_position, (to - from) / timestep, timestep / 2.0);
             let own = implicit_inertia(driven.drive.stiffness, driven.drive.damping, timestep);
             if own > 0.0 {
                 let all = own + implicit_inertia(0.0, dof.damping, timestep);

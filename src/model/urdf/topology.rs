@@ -96,6 +96,16 @@ pub fn depth_first(description: &Description) -> Result<Order, Diagnostic> {
     }
 }
 
+/// The joint that a <mimic> names. Tools that prefix every joint's name often miss this one, so
+/// the follower's own prefix is tried too.
+fn find_leader(joints: &[Joint], follower: JointId, name: &str) -> Option<usize> {
+    let shares_prefix = |joint: &Joint| {
+        let prefix = joint.name.strip_suffix(name).filter(|prefix| prefix.ends_with(['_', '/']));
+        prefix.is_some_and(|prefix| joints[follower.0].name.starts_with(prefix))
+    };
+    joints.iter().position(|joint| joint.name == name).or_else(|| joints.iter().position(shares_prefix))
+}
+
 /// Points each mimic at a joint that mimics no other, folding chains of them into one.
 pub fn tie_mimics(
     description: &Description,
@@ -113,7 +123,7 @@ pub fn tie_mimics(
         let mut mimic = Mimic { leader: JointId(index), multiplier: 1.0, offset: 0.0 };
         let mut hops = 0;
         while let Some(next) = written(mimic.leader) {
-            let Some(leader) = joints.iter().position(|joint| joint.name == next.joint) else {
+            let Some(leader) = find_leader(joints, mimic.leader, &next.joint) else {
                 return Err(Diagnostic::error(format!(
                     "joint `{name}` mimics the unknown joint `{}`",
                     next.joint
@@ -121,6 +131,14 @@ pub fn tie_mimics(
                 .at(place())
                 .help(suggest(&next.joint, joints.iter().map(|joint| &joint.name))));
             };
+            if hops == 0 && joints[leader].name != next.joint {
+                let message = format!(
+                    "joint `{name}` mimics the unknown joint `{}`; `{}` is used",
+                    next.joint, joints[leader].name
+                );
+                warnings
+                    .push(Diagnostic::warning(message).at(place()).help("write the full name in <mimic>"));
+            }
             mimic.offset += mimic.multiplier * next.offset.unwrap_or(0.0);
             mimic.multiplier *= next.multiplier.unwrap_or(1.0);
             mimic.leader = JointId(leader);

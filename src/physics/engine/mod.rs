@@ -1,6 +1,7 @@
 //! Rapier, behind an interface in our own types. No other module names it.
 
 mod convert;
+mod hull;
 mod shapes;
 mod touches;
 mod twin;

@@ -8,6 +8,7 @@ use rapier3d_f64::math::Vector;
 use rapier3d_f64::pipeline::{ActiveHooks, PairFilterContext, PhysicsHooks, PhysicsWorld};
 
 use super::convert::{to_pose, to_vector};
+use super::hull::steady;
 use super::twin::Twin;
 use crate::model::{LinkId, Mesh, Shape};
 use crate::physics::{Compliance, Mechanism, MechanismId, MeshCollision, Part};
@@ -53,7 +54,7 @@ fn mesh_shape(mesh: &Mesh, method: MeshCollision) -> (SharedShape, Pose) {
         }
         _ => SharedShape::convex_hull(&points),
     };
-    shape.map(|shape| (shape, Pose::identity())).unwrap_or_else(|| {
+    shape.map(|shape| (steady(shape), Pose::identity())).unwrap_or_else(|| {
         let bounds = (Vec3::repeat(f64::MAX), Vec3::repeat(f64::MIN));
         let (low, high) =
             mesh.vertices.iter().fold(bounds, |(low, high), vertex| (low.inf(vertex), high.sup(vertex)));

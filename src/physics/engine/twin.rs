@@ -16,7 +16,7 @@ use crate::spatial::{Pose, Rotation, Twist, Vec3, Wrench, rotation_log, transfor
 
 /// Rapier takes joint forces only from springs. One this weak and this far stretched is a constant
 /// force that stays on the joint's axis as the joint turns, which a pair of link torques would not.
-const WEAKEST_SPRING: f64 = 1e-9;
+const WEAK_SPRING: f64 = 1e-9;
 
 #[derive(Clone, Copy)]
 enum Form {
@@ -220,8 +220,9 @@ impl Twin {
         0.5 + 0.5 / world.integration_parameters.num_solver_iterations as f64
     }
 
-    /// A drive becomes a spring and a damper, which Rapier puts in its mass matrix. Its motors
-    /// would be constraints, and a few passes of its solver leave those far from converged.
+    /// A drive becomes a constant force and a damper, which Rapier puts in its mass matrix. Its motors
+    /// would be constraints, and a few passes of its solver leave those far from converged. The
+    /// drive's spring is part of the damper, since within a step distance is speed times time.
     fn write_drives(&self, world: &mut PhysicsWorld, mechanism: &Mechanism, duration: f64) {
         let Form::Jointed(index) = self.form else { return };
         let elapsed = duration * Self::mean_substep_end(world);
@@ -229,13 +230,16 @@ impl Twin {
         for (index, dof) in tree.dofs().iter().enumerate() {
             let law = mechanism.drives[index].active();
             // This also replaces the damping that Rapier gives every angular degree of freedom.
-            multibody.damping_mut()[index] = dof.damping + law.damping;
+            multibody.damping_mut()[index] = dof.damping + law.damping + law.stiffness * elapsed;
             let motion = tree.bodies()[dof.body].motion;
             if let Some(link) = multibody.link_mut(dof.body).filter(|_| motion != Motion::Free) {
                 let position = mechanism.position(index);
                 let effort = law.law(position, 0.0, elapsed);
-                let stiffness = law.stiffness.max(WEAKEST_SPRING);
-                link.joint.set_spring(joint_axis(motion) as usize, stiffness, position + effort / stiffness);
+                link.joint.set_spring(
+                    joint_axis(motion) as usize,
+                    WEAK_SPRING,
+                    position + effort / WEAK_SPRING,
+                );
             }
         }
     }

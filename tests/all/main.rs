@@ -1,0 +1,14 @@
+//! Every integration test, in one binary so that Bevy is linked once.
+
+mod allocation;
+mod bad_input;
+mod closed_forms;
+mod commands;
+mod contact;
+mod devices;
+mod dynamics;
+mod joints;
+mod model;
+mod repeatability;
+mod spatial;
+mod support;

@@ -1,0 +1,34 @@
+"""Real descriptions, run as they come."""
+
+import pytest
+from conftest import ROBOTS, changes, farhand, farhand_json
+
+UR5 = ROBOTS / "ur_description/urdf/ur5_robot.urdf"
+PANDA = ROBOTS / "panda_description/urdf/panda.urdf"
+QUADRUPED = ROBOTS / "a1_description/urdf/a1.urdf"
+INTEGRATORS = ["rapier", "rk4"]
+
+
+@pytest.mark.parametrize("integrator", INTEGRATORS)
+@pytest.mark.parametrize("path", [UR5, PANDA, QUADRUPED], ids=lambda path: path.stem)
+def test_a_bare_urdf_runs_five_seconds_and_gains_no_energy(path, integrator):
+    total = f"robots.{farhand_json('inspect', path)['name']}.energy.total"
+    start = farhand_json("run", path, *changes({"simulation.duration": 0}))["final"][total]
+    result = farhand_json("run", path, *changes({"simulation.integrator": integrator}))
+    assert result["simulated_seconds"] == 5
+    assert result["final"][total] <= start + 0.01 * abs(start)
+
+
+@pytest.mark.parametrize("integrator", INTEGRATORS)
+def test_a_quadruped_stands_on_its_servos_with_its_weight_on_the_ground(integrator, tmp_path):
+    legs = ["FR", "FL", "RR", "RL"]
+    settings = {"robots.a1.base": "floating", "robots.a1.position": [0, 0, 0.35], "objects.floor.shape": "ground"}
+    settings |= {f"robots.a1.joints.{leg}_thigh_joint.position": 0.8 for leg in legs}
+    settings |= {f"robots.a1.joints.{leg}_calf_joint.position": -1.5 for leg in legs}
+    scene = tmp_path / "stand.toml"
+    assert farhand("new", QUADRUPED, "--output", scene, *changes(settings)).returncode == 0
+    final = farhand_json("run", scene, *changes({"simulation.integrator": integrator, "simulation.duration": 2}))["final"]
+    weight = farhand_json("inspect", QUADRUPED)["mass"] * 9.81
+    assert final["robots.a1.contact.force.z"] == pytest.approx(weight, rel=1e-3)
+    assert final["robots.a1.base.position.z"] == pytest.approx(0.31, abs=0.01)
+    assert final["robots.a1.energy.kinetic"] < 1e-6
