@@ -60,9 +60,14 @@ fn chains(criterion: &mut Criterion) {
         (1..=joints).for_each(|index| {
             set(&format!("robots.chain.joints.j{index}.velocity={}", 0.3 * (index as f64).sin()))
         });
-        for integrator in ["rk4", "rapier"] {
-            scene.set(&format!("simulation.integrator={integrator}")).expect("the key is valid");
-            time_steps(criterion, &format!("chain/{joints}/{integrator}"), &scene);
+        for medium in ["dry", "water"] {
+            if medium == "water" {
+                scene.set("environment.fluid.current=[0.3, 0, 0]").expect("the key is valid");
+            }
+            for integrator in ["rk4", "rapier"] {
+                scene.set(&format!("simulation.integrator={integrator}")).expect("the key is valid");
+                time_steps(criterion, &format!("chain/{joints}/{integrator}/{medium}"), &scene);
+            }
         }
     }
 }

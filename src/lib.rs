@@ -13,11 +13,12 @@
 //! ```
 //!
 //! Each module uses only those before it in this order: [`input`], [`spatial`], [`model`],
-//! [`dynamics`], [`environment`], [`physics`], [`simulation`], [`devices`], [`control`],
+//! [`dynamics`], [`environment`], [`analysis`], [`physics`], [`simulation`], [`devices`], [`control`],
 //! [`record`], [`scene`], `viewer`, [`cli`].
 
 #![warn(missing_docs)]
 
+pub mod analysis;
 pub mod cli;
 pub mod control;
 pub mod devices;

@@ -2,6 +2,7 @@
 
 mod inspect;
 mod list;
+mod manipulability;
 mod new;
 mod output;
 mod run;
@@ -49,6 +50,8 @@ enum Command {
     Run(run::Arguments),
     /// Show a URDF's model, and its dynamics at one state
     Inspect(inspect::Arguments),
+    /// Show a frame's velocity, force and dynamic ellipsoids at a scene's start
+    Manipulability(manipulability::Arguments),
     /// List the bundled scenes, or one scene's signals
     List(list::Arguments),
     /// Write a commented scene for a URDF, or a copy of a bundled scene
@@ -86,6 +89,7 @@ pub fn main(mut spawner: Spawner) -> ExitCode {
         Command::View(arguments) => view::view(arguments, spawner),
         Command::Run(arguments) => run::run(&arguments, &mut spawner),
         Command::Inspect(arguments) => inspect::inspect(&arguments),
+        Command::Manipulability(arguments) => manipulability::manipulability(&arguments, &mut spawner),
         Command::List(arguments) => list::list(&arguments, &mut spawner),
         Command::New(arguments) => new::new(&arguments),
     };

@@ -4,6 +4,7 @@ use std::fmt::Display;
 use std::io::Write;
 
 use crate::input::Diagnostic;
+pub use crate::record::short;
 
 /// One or more lines on standard output.
 pub fn print(text: impl Display) {
@@ -14,18 +15,6 @@ pub fn print(text: impl Display) {
 pub fn report(diagnostics: &[Diagnostic]) {
     for diagnostic in diagnostics {
         let _ = writeln!(std::io::stderr().lock(), "{diagnostic}");
-    }
-}
-
-/// A number with about five significant digits.
-pub fn short(value: f64) -> String {
-    if value == 0.0 {
-        "0".to_owned()
-    } else if (1e-3..1e6).contains(&value.abs()) {
-        let decimals = (4 - value.abs().log10().floor() as i32).max(1) as usize;
-        format!("{value:.decimals$}").trim_end_matches('0').trim_end_matches('.').to_owned()
-    } else {
-        format!("{value:.2e}")
     }
 }
 

@@ -10,7 +10,7 @@ use serde::Deserialize;
 
 use super::Channel;
 use super::servo_law::Gains;
-use crate::dynamics::mass_matrix;
+
 use crate::input::{Each, NonNegative, Positive, Problem};
 use crate::model::Limits;
 use crate::physics::{Drive, MechanismId, Physics};
@@ -128,7 +128,7 @@ impl ServoSettings {
             Motors::new(builder, robot, dofs, quantities, self.command.as_ref(), (self.rate, self.delay))?;
 
         let (tree, kinematics) = (builder.mechanism(robot).tree(), builder.mechanism(robot).kinematics());
-        let masses = mass_matrix(tree, kinematics);
+        let masses = builder.physics().plant(robot).mass_matrix(kinematics);
         let gains = motors.joints.iter().enumerate().map(|(index, &(dof, limits))| {
             let mut motion = DVector::zeros(masses.nrows());
             motion[dof] = 1.0;

@@ -6,8 +6,11 @@ mod encoder;
 mod force_torque;
 mod imu;
 mod joint_motors;
+mod manipulability;
+mod pose;
 mod position_servo;
 mod servo_law;
+mod thruster;
 mod torque;
 mod velocity_servo;
 
@@ -16,6 +19,9 @@ use bevy_app::{App, Plugin};
 pub use channel::{Channel, Readout};
 pub use encoder::Encoders;
 pub use joint_motors::{JointPort, JointPorts};
+pub use manipulability::TaskSettings;
+pub use pose::{PosePort, PoseSensors};
+pub use thruster::{ThrusterPort, Thrusters};
 
 /// Every built-in sensor and actuator.
 pub struct DevicesPlugin;
@@ -24,6 +30,7 @@ impl Plugin for DevicesPlugin {
     fn build(&self, app: &mut App) {
         app.init_resource::<Encoders>().init_resource::<JointPorts>();
         app.add_plugins((encoder::plugin, imu::plugin, force_torque::plugin, contact::plugin));
-        app.add_plugins((torque::plugin, position_servo::plugin, velocity_servo::plugin));
+        app.add_plugins((pose::plugin, manipulability::plugin));
+        app.add_plugins((torque::plugin, position_servo::plugin, velocity_servo::plugin, thruster::plugin));
     }
 }

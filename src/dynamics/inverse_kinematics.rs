@@ -99,11 +99,27 @@ impl Reach {
 /// Moves the joints from `state` until the link is at `goal` on the chosen world axes, or as near as
 /// it gets. The base stays, mimics follow, and joints keep to their ranges.
 pub fn inverse_kinematics(tree: &Tree, state: &mut State, link: LinkId, goal: &Pose, axes: &Axes) -> Reach {
+    inverse_kinematics_with(tree, state, link, goal, axes, |_| true)
+}
+
+/// As [`inverse_kinematics`], moving only the degrees of freedom that `movable` accepts.
+pub fn inverse_kinematics_with(
+    tree: &Tree,
+    state: &mut State,
+    link: LinkId,
+    goal: &Pose,
+    axes: &Axes,
+    movable: impl Fn(usize) -> bool,
+) -> Reach {
     const MOST_ITERATIONS: usize = 300;
     const LEAST_DAMPING: f64 = 1e-6;
 
-    let (_, mut spread) = tree.independent_dofs();
-    spread.columns_mut(0, tree.base_dofs()).fill(0.0);
+    let (independent, mut spread) = tree.independent_dofs();
+    for (column, &dof) in independent.iter().enumerate() {
+        if dof < tree.base_dofs() || !movable(dof) {
+            spread.column_mut(column).fill(0.0);
+        }
+    }
     let miss = |kinematics: &Kinematics| {
         let pose = kinematics.world_from_link(tree, link);
         let turn = rotation_log(&(goal.rotation * pose.rotation.inverse()));

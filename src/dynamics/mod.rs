@@ -17,7 +17,9 @@ mod tree;
 
 pub use articulated::{Articulated, forward_dynamics};
 pub use inverse::{body_inertias, inverse_dynamics, joint_forces, mass_matrix, mass_matrix_of};
-pub use inverse_kinematics::{Axes, Reach, damped_least_squares, inverse_kinematics};
+pub use inverse_kinematics::{
+    Axes, Reach, damped_least_squares, inverse_kinematics, inverse_kinematics_with,
+};
 pub use jacobian::{generalized_jacobian, jacobian, jacobian_rate};
 pub use kinematics::Kinematics;
 pub use state::State;

@@ -1,5 +1,11 @@
 //! What surrounds the robots, and the loads that it puts on them as pure functions of the state.
 
+mod fluid;
+mod plant;
+
+pub use fluid::{AddedMass, Damping, Fluid, FluidLoads, Hull, HullSettings, Oscillation};
+pub use plant::Plant;
+
 use crate::spatial::Vec3;
 
 /// The gravity of a scene that names none, in m/s² along -z.
@@ -11,11 +17,13 @@ pub const EARTH_GRAVITY: f64 = 9.81;
 pub struct Environment {
     /// m/s².
     pub gravity: Vec3,
+    /// The water, if there is any.
+    pub fluid: Option<Fluid>,
 }
 
 impl Environment {
     /// A vacuum with this gravity.
     pub fn new(gravity: Vec3) -> Self {
-        Self { gravity }
+        Self { gravity, fluid: None }
     }
 }

@@ -187,6 +187,11 @@ impl Robot {
         self.find("link", name, self.links.iter().map(|link| link.name.as_str())).map(LinkId)
     }
 
+    /// The link that the setting `frame` names. The default is the [tip](Self::tip).
+    pub fn find_frame(&self, name: Option<&str>) -> Result<LinkId, Problem> {
+        name.map_or(Ok(self.tip()), |name| self.find_link(name).map_err(|problem| problem.under(&["frame"])))
+    }
+
     /// The joint of this name, or an error that suggests the nearest.
     pub fn find_joint(&self, name: &str) -> Result<JointId, Problem> {
         self.find("joint", name, self.joints.iter().map(|joint| joint.name.as_str())).map(JointId)

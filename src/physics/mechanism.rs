@@ -9,7 +9,7 @@ use super::drive::Driven;
 use super::rk4::Rk4;
 use super::solver::{Forces, Solver};
 use crate::dynamics::{Articulated, Base, Kinematics, State, Tree, mass_matrix};
-use crate::environment::Environment;
+use crate::environment::{Environment, Hull, Plant};
 use crate::input::Problem;
 use crate::model::{LinkId, Robot};
 use crate::spatial::{Pose, Twist, Vec3, Wrench};
@@ -30,6 +30,8 @@ pub struct Model {
     pub self_collision: bool,
     /// More pairs of its links that never touch.
     pub excluded_pairs: Vec<[LinkId; 2]>,
+    /// Those of its links that the water acts on.
+    pub hulls: Vec<Hull>,
 }
 
 impl Model {
@@ -37,7 +39,21 @@ impl Model {
     pub fn new(key: impl Into<String>, robot: Robot, base: Base, world_from_root: Pose) -> Self {
         let tree = Tree::new(&robot, base, world_from_root);
         let surfaces = vec![Surface::default(); robot.links().len()];
-        Self { key: key.into(), robot, tree, surfaces, self_collision: false, excluded_pairs: Vec::new() }
+        Self {
+            key: key.into(),
+            robot,
+            tree,
+            surfaces,
+            self_collision: false,
+            excluded_pairs: Vec::new(),
+            hulls: Vec::new(),
+        }
+    }
+
+    /// Itself in some surroundings at one time.
+    #[inline]
+    pub fn plant<'a>(&'a self, environment: &'a Environment, time: f64) -> Plant<'a> {
+        Plant { robot: &self.robot, tree: &self.tree, hulls: &self.hulls, environment, time }
     }
 
     /// Its name in the scene, which is its key without the table.
@@ -145,6 +161,8 @@ pub struct Mechanism {
     pub(super) touching: bool,
     /// Whether Rapier takes the present step.
     pub(super) handed_over: bool,
+    /// Whether a stop acted on its added mass in the last step, which Rapier needs one more to settle.
+    pub(super) unsettled: bool,
     /// For each body, the distance from its origin to its farthest collision point.
     pub(super) reaches: Vec<f64>,
     pub(super) solver: Solver,
@@ -177,6 +195,7 @@ impl Mechanism {
             proposal: Proposal { state: state.clone(), efforts: zeros },
             touching: false,
             handed_over: false,
+            unsettled: false,
             reaches,
             solver: Solver::new(tree),
             rk4: Rk4::new(&state, &kinematics),
@@ -248,7 +267,7 @@ impl Mechanism {
 
     /// Sets the acceleration to that with no drive and no contact, for want of a last step.
     pub(super) fn estimate_acceleration(&mut self, environment: &Environment, time: f64) {
-        let forces = Forces { model: &self.model, environment, time, loads: &[], pushes: &[] };
+        let forces = Forces { plant: self.model.plant(environment, time), loads: &[], pushes: &[] };
         for (index, dof) in self.model.tree.dofs().iter().enumerate() {
             self.acceleration[index] = -dof.damping * self.state.velocity[index];
         }

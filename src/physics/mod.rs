@@ -25,7 +25,7 @@ pub use drive::Drive;
 pub use mechanism::{Load, Mechanism, Model};
 
 use crate::dynamics::State;
-use crate::environment::Environment;
+use crate::environment::{Environment, FluidLoads, Hull, Plant};
 use crate::input::{Problem, suggest};
 use crate::model::LinkId;
 use crate::spatial::{Pose, Wrench};
@@ -155,6 +155,18 @@ impl Physics {
     /// One robot or object.
     pub fn mechanism(&self, id: MechanismId) -> &Mechanism {
         &self.mechanisms[id.0]
+    }
+
+    /// One robot or object in its surroundings now.
+    pub fn plant(&self, id: MechanismId) -> Plant<'_> {
+        self.mechanism(id).model.plant(&self.environment, self.time())
+    }
+
+    /// What the water does now to one of a mechanism's hulls, at the last step's acceleration.
+    pub fn fluid_loads(&self, id: MechanismId, hull: &Hull) -> FluidLoads {
+        let Mechanism { model, kinematics, acceleration, .. } = self.mechanism(id);
+        let acceleration = kinematics.body_acceleration(&model.tree, hull.body(), acceleration);
+        hull.loads(&self.environment, self.time(), kinematics, &acceleration)
     }
 
     /// Every robot, then every object.

@@ -22,6 +22,10 @@ impl Physics {
             total += inertia.weight(&self.environment.gravity)
                 - inertia.newton_euler(&kinematics.twists[body], &acceleration);
         }
+        for hull in mechanism.model().hulls.iter().filter(|hull| beyond.contains(&hull.link().0)) {
+            total +=
+                self.fluid_loads(part.mechanism, hull).total().transformed(&kinematics.poses[hull.body()]);
+        }
         for load in mechanism.last_loads().iter().filter(|load| beyond.contains(&load.link.0)) {
             total += load.wrench_in_link.transformed(&kinematics.origin_from_link(tree, load.link));
         }

@@ -121,9 +121,7 @@ impl Mechanism {
                 rk4.demands[index] += weight * self.drives[index].drive.law(position(index), speed, elapsed);
             }
             let forces = Forces {
-                model: &self.model,
-                environment,
-                time: time + elapsed,
+                plant: self.model.plant(environment, time + elapsed),
                 loads: &self.loads,
                 pushes: &self.pushes,
             };

@@ -2,16 +2,14 @@
 
 use nalgebra::DVector;
 
-use super::mechanism::{Load, Model, Push};
+use super::mechanism::{Load, Push};
 use crate::dynamics::{Articulated, Coupling, Kinematics, Tree};
-use crate::environment::Environment;
+use crate::environment::{Hull, Plant};
 use crate::spatial::{Vec3, Wrench};
 
 /// Everything but joint forces that acts on a mechanism at one instant.
 pub(super) struct Forces<'a> {
-    pub model: &'a Model,
-    pub environment: &'a Environment,
-    pub time: f64,
+    pub plant: Plant<'a>,
     pub loads: &'a [Load],
     pub pushes: &'a [Push],
 }
@@ -19,7 +17,7 @@ pub(super) struct Forces<'a> {
 impl Forces<'_> {
     /// Adds the loads and pushes to one wrench a body.
     pub fn add_applied(&self, kinematics: &Kinematics, wrenches: &mut [Wrench]) {
-        let tree = &self.model.tree;
+        let tree = self.plant.tree;
         for load in self.loads {
             wrenches[tree.frame(load.link).body] +=
                 load.wrench_in_link.transformed(&kinematics.origin_from_link(tree, load.link));
@@ -64,12 +62,36 @@ impl Solver {
         lead: impl Fn(usize) -> f64,
         values: &mut DVector<f64>,
     ) {
-        let tree = &forces.model.tree;
+        self.load(forces, kinematics, |_, _| {});
+        self.solve(forces.plant.tree, kinematics, lead, values);
+    }
+
+    /// The first half of [`accelerate`](Self::accelerate): finds each body's inertia and wrench.
+    /// `wet` is given each hull and the share of it under water.
+    #[inline]
+    pub fn load(&mut self, forces: &Forces<'_>, kinematics: &Kinematics, mut wet: impl FnMut(&Hull, f64)) {
         self.articulated.load_inertias(kinematics);
-        for (body, wrench) in self.wrenches.iter_mut().enumerate().skip(1) {
-            *wrench = kinematics.free_wrench(body, &forces.environment.gravity);
-        }
+        forces.plant.free_wrenches(kinematics, &mut self.wrenches, |hull, submerged| {
+            self.articulated.inertias[hull.body()] += hull.added_inertia(kinematics, submerged);
+            wet(hull, submerged);
+        });
         forces.add_applied(kinematics, &mut self.wrenches);
+    }
+
+    /// The wrench on each body, between the two halves.
+    pub fn wrenches(&mut self) -> &mut [Wrench] {
+        &mut self.wrenches
+    }
+
+    /// The second half of [`accelerate`](Self::accelerate).
+    #[inline]
+    pub fn solve(
+        &mut self,
+        tree: &Tree,
+        kinematics: &Kinematics,
+        lead: impl Fn(usize) -> f64,
+        values: &mut DVector<f64>,
+    ) {
         self.articulated.factor(tree, kinematics, |dof| tree.dofs()[dof].armature + lead(dof));
         self.articulated.solve(tree, kinematics, &mut self.wrenches, values);
     }

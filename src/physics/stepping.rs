@@ -90,10 +90,12 @@ impl Physics {
                 let position = mechanism.position(dof);
                 mechanism.drives[dof].begin(position, mechanism.state.velocity[dof]);
             }
-            mechanism.handed_over = !precise || mechanism.touching || {
+            let stopped = precise && !mechanism.touching && {
                 mechanism.propose_rk4(&self.environment, time, duration);
                 mechanism.proposal_meets_constraint()
             };
+            mechanism.handed_over = !precise || mechanism.touching || stopped || mechanism.unsettled;
+            mechanism.unsettled = stopped && !mechanism.model.hulls.is_empty();
             needs_rapier |= mechanism.handed_over;
         }
 

@@ -8,15 +8,21 @@ use super::Scene;
 use super::robots::starting_state;
 use super::settings::{LinkSettings, ObjectSettings, ShapeKind};
 use crate::dynamics::Base;
+use crate::environment::{Fluid, Hull};
 use crate::input::{Each, Problem};
-use crate::model::{Geometry, Link, Mesh, MeshPart, Robot, Shape, read_mesh};
+use crate::model::{Geometry, Link, LinkId, Mesh, MeshPart, Robot, Shape, read_mesh};
 use crate::physics::{Mechanism, Model, Surface};
 use crate::spatial::{Inertia, Pose, Vec3, pose_from_rpy};
 
 /// That of water, in kg/m³.
 const DEFAULT_DENSITY: f64 = 1000.0;
 
-pub fn build(scene: &Scene, name: &str, settings: &ObjectSettings) -> Result<Mechanism, Problem> {
+pub fn build(
+    scene: &Scene,
+    name: &str,
+    settings: &ObjectSettings,
+    fluid: Option<&Fluid>,
+) -> Result<Mechanism, Problem> {
     check_dimensions(settings)?;
     let place = |shape, colour| Geometry { shape, link_from_shape: Pose::identity(), colour };
     let colour = settings.colour.map(|[r, g, b]| [r.0 as f32, g.0 as f32, b.0 as f32, 1.0]);
@@ -41,9 +47,18 @@ pub fn build(scene: &Scene, name: &str, settings: &ObjectSettings) -> Result<Mec
     );
     let &ObjectSettings { friction, restitution, contact_stiffness, contact_damping, mesh_collision, .. } =
         settings;
-    model.surfaces[0] =
-        LinkSettings { friction, restitution, contact_stiffness, contact_damping, mesh_collision }
-            .surface(Surface::default())?;
+    model.surfaces[0] = LinkSettings {
+        friction,
+        restitution,
+        contact_stiffness,
+        contact_damping,
+        mesh_collision,
+        ..Default::default()
+    }
+    .surface(Surface::default())?;
+    model.hulls.extend(
+        fluid.and_then(|fluid| Hull::new(&model.robot, &model.tree, LinkId::ROOT, fluid, &settings.fluid)),
+    );
     let state = starting_state(&model.tree, settings.linear_velocity, settings.angular_velocity)?;
     Mechanism::new(model, state)
 }

@@ -4,8 +4,9 @@ use nalgebra::DVector;
 
 use super::settings::{JointSettings, LinkSettings, RobotSettings};
 use crate::dynamics::{Base, State, Tree};
+use crate::environment::{Fluid, Hull};
 use crate::input::Problem;
-use crate::model::{Joint, JointId, JointKind, Robot};
+use crate::model::{Joint, JointId, JointKind, Link, Robot};
 use crate::physics::{Compliance, Mechanism, Model, Surface};
 use crate::spatial::{Rotation, Twist, pose_from_rpy, rotation, translation};
 
@@ -30,7 +31,12 @@ impl LinkSettings {
     }
 }
 
-pub fn build(name: &str, settings: &RobotSettings, mut robot: Robot) -> Result<Mechanism, Problem> {
+pub fn build(
+    name: &str,
+    settings: &RobotSettings,
+    mut robot: Robot,
+    fluid: Option<&Fluid>,
+) -> Result<Mechanism, Problem> {
     robot.name = name.to_owned();
     let each_joint = |action: &mut dyn FnMut(&str, &JointSettings) -> Result<(), Problem>| {
         settings.joints.iter().try_for_each(|(name, joint)| {
@@ -47,12 +53,31 @@ pub fn build(name: &str, settings: &RobotSettings, mut robot: Robot) -> Result<M
     );
     let &RobotSettings { friction, restitution, contact_stiffness, contact_damping, mesh_collision, .. } =
         settings;
-    let common = LinkSettings { friction, restitution, contact_stiffness, contact_damping, mesh_collision };
+    let common = LinkSettings {
+        friction,
+        restitution,
+        contact_stiffness,
+        contact_damping,
+        mesh_collision,
+        ..Default::default()
+    };
     model.surfaces.fill(common.surface(Surface::default())?);
     for (name, link) in &settings.links {
         let here = |problem: Problem| problem.under(&["links", name]);
         let id = model.robot.find_link(name).map_err(here)?;
         model.surfaces[id.0] = link.surface(model.surfaces[id.0]).map_err(here)?;
+    }
+    if let Some(fluid) = fluid {
+        let hull = |(id, link): (_, &Link)| {
+            Hull::new(
+                &model.robot,
+                &model.tree,
+                id,
+                fluid,
+                &settings.links.get(&link.name).unwrap_or(&common).fluid,
+            )
+        };
+        model.hulls = model.robot.links().filter_map(hull).collect();
     }
     model.self_collision = settings.self_collision;
     for (index, [first, second]) in settings.exclude_collisions.iter().enumerate() {

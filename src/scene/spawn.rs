@@ -5,12 +5,12 @@ use std::sync::Arc;
 
 use bevy_app::App;
 
-use super::settings::{RobotSettings, Settings};
+use super::settings::{RobotSettings, Settings, ViewSettings};
 use super::{Scene, objects, robots};
 use crate::control::ControlPlugin;
 use crate::devices::DevicesPlugin;
-use crate::environment::Environment;
-use crate::input::{Diagnostic, Problem};
+use crate::environment::{Environment, Fluid};
+use crate::input::{Diagnostic, Problem, suggest};
 use crate::model::{LinkId, Robot, UrdfOptions, read_urdf};
 use crate::physics::{Mechanism, Physics, Stepping};
 use crate::record::{Check, Checks, ChecksPlugin};
@@ -69,7 +69,13 @@ impl Spawner {
             substeps: settings.simulation.substeps.get().into(),
             solver_iterations: settings.simulation.solver_iterations.get().into(),
         };
-        let environment = Environment::new(settings.environment.gravity.into());
+        let mut environment = Environment::new(settings.environment.gravity.into());
+        environment.fluid = settings.environment.fluid.clone();
+        environment
+            .fluid
+            .iter()
+            .try_for_each(Fluid::check)
+            .map_err(|problem| problem.under(&["environment", "fluid"]))?;
         let physics = Physics::new(self.mechanisms(scene, settings, warnings)?, environment, stepping);
 
         let mut simulation =
@@ -88,6 +94,7 @@ impl Spawner {
         }
         let signals = simulation.world().resource::<Signals>();
         check_patterns(settings, signals)?;
+        check_view(&settings.view, signals).map_err(|problem| problem.under(&["view"]))?;
         let checks = settings.checks.iter().enumerate().map(|(index, check)| {
             Check::new(check.clone(), signals)
                 .map_err(|problem| problem.under(&["checks", &index.to_string()]))
@@ -104,16 +111,24 @@ impl Spawner {
         settings: &Settings,
         warnings: &mut Vec<Diagnostic>,
     ) -> Result<Vec<Mechanism>, Problem> {
-        let mut mechanisms = Vec::new();
+        let (mut mechanisms, fluid) = (Vec::new(), settings.environment.fluid.as_ref());
         for (name, robot) in &settings.robots {
             let built = self
                 .read_robot(scene, robot, warnings)
-                .and_then(|described| robots::build(name, robot, described));
-            mechanisms.push(built.map_err(|problem| problem.under(&["robots", name]))?);
+                .and_then(|described| robots::build(name, robot, described, fluid));
+            let built = built.map_err(|problem| problem.under(&["robots", name]))?;
+            if fluid.is_some() && built.model().hulls.is_empty() {
+                let warning = Diagnostic::warning(format!(
+                    "the water does nothing to `{name}`, which has no collision shapes"
+                ))
+                .help("give its links <collision> shapes, or `fluid` tables in the scene");
+                warnings.push(scene.locate(Problem::from(warning).under(&["robots", name])));
+            }
+            mechanisms.push(built);
         }
         for (name, object) in &settings.objects {
-            let built =
-                objects::build(scene, name, object).map_err(|problem| problem.under(&["objects", name]))?;
+            let built = objects::build(scene, name, object, fluid)
+                .map_err(|problem| problem.under(&["objects", name]))?;
             if let Some(reason) = built.robot().link(LinkId::ROOT).inertia.impossibility() {
                 let warning = Diagnostic::warning(format!(
                     "object `{name}` has an inertia that no body could have: {reason}"
@@ -165,4 +180,23 @@ fn check_patterns(settings: &Settings, signals: &Signals) -> Result<(), Problem>
     check(settings.record.signals.as_deref().unwrap_or_default(), &["record"])?;
     let mut plots = settings.view.plots.iter().flatten().enumerate();
     plots.try_for_each(|(index, plot)| check(&plot.signals, &["view", "plots", &index.to_string()]))
+}
+
+/// Refuses a name in the table `view` that nothing has.
+fn check_view(view: &ViewSettings, signals: &Signals) -> Result<(), Problem> {
+    let check = |owner: &String, quantity: &str, key: &[&str]| {
+        let owners = signals.iter().filter_map(|(_, signal)| signal.name.strip_suffix(quantity));
+        match signals.id(&format!("{owner}{quantity}")) {
+            Some(_) => Ok(()),
+            None => Err(Problem::new(format!("there is no signal `{owner}{quantity}`"))
+                .help(suggest(owner, owners))
+                .under(key)),
+        }
+    };
+    view.wrench.iter().try_for_each(|owner| check(owner, ".force.x", &["wrench"]))?;
+    view.camera
+        .follow
+        .iter()
+        .try_for_each(|owner| check(owner, ".contact.force.x", &["camera", "follow"]))?;
+    view.trails.iter().flatten().try_for_each(|owner| check(owner, ".position.x", &["trails"]))
 }

@@ -3,6 +3,7 @@
 //! The desktop app and the headless runner both drive one [`Simulation`], a step at a time.
 
 mod builder;
+mod fluid_signals;
 mod kinds;
 mod noise;
 mod signals;

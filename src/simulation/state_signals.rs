@@ -24,8 +24,9 @@ pub fn declare(physics: &Physics) -> Signals {
             links(&mut signals, id, mechanism);
         }
         if !mechanism.tree().dofs().is_empty() || !mechanism.model().is_object() {
-            totals(&mut signals, key, id);
+            totals(&mut signals, key, id, !mechanism.model().hulls.is_empty());
         }
+        super::fluid_signals::declare(&mut signals, id, mechanism);
         signals.probe(key, Signal::wrench("contact"), move |physics, values| {
             let origin = physics.mechanism(id).pose(LinkId::ROOT).translation.vector;
             let wrench = physics.contact_wrench(&origin, |own, _| own.mechanism == id);
@@ -82,7 +83,7 @@ fn links(signals: &mut Signals, id: MechanismId, mechanism: &Mechanism) {
     }
 }
 
-fn totals(signals: &mut Signals, owner: &str, id: MechanismId) {
+fn totals(signals: &mut Signals, owner: &str, id: MechanismId, wet: bool) {
     let vectors = [("momentum.linear", "kg m/s"), ("momentum.angular", "kg m²/s"), ("centre_of_mass", "m")];
     signals.probe(
         owner,
@@ -93,13 +94,16 @@ fn totals(signals: &mut Signals, owner: &str, id: MechanismId) {
             fill(values, [momentum.force, momentum.torque, kinematics.centre_of_mass()]);
         },
     );
-    let energies = ["kinetic", "potential", "total"].map(|kind| Signal::new(format!("energy.{kind}"), "J"));
+    let kinds = ["kinetic", "potential", "total", "fluid"].into_iter().take(3 + usize::from(wet));
+    let energies = kinds.map(|kind| Signal::new(format!("energy.{kind}"), "J"));
     signals.probe(owner, energies, move |physics, values| {
         let mechanism = physics.mechanism(id);
         let speeds = mechanism.tree().dofs().iter().zip(&mechanism.state().velocity);
         let rotors: f64 = speeds.map(|(dof, speed)| dof.armature * speed * speed / 2.0).sum();
         let kinetic = mechanism.kinematics().kinetic_energy() + rotors;
         let potential = mechanism.kinematics().potential_energy(&physics.environment().gravity);
-        values.copy_from_slice(&[kinetic, potential, kinetic + potential]);
+        let fluid: f64 =
+            mechanism.model().hulls.iter().map(|hull| physics.fluid_loads(id, hull).energy).sum();
+        values.copy_from_slice(&[kinetic, potential, kinetic + potential + fluid, fluid][..values.len()]);
     });
 }

@@ -2,14 +2,6 @@
 
 use crate::support::*;
 
-#[track_caller]
-fn assert_refused(outcome: &Outcome, expected: &[&str]) {
-    assert_eq!((outcome.status, outcome.stdout.as_str()), (2, ""), "{}", outcome.stderr);
-    for text in expected.iter().chain(&["error: ", "\n  = "]) {
-        assert!(outcome.stderr.contains(text), "no `{text}` in:\n{}", outcome.stderr);
-    }
-}
-
 #[test]
 fn a_faulty_urdf_is_refused() {
     let (good, fixed) = (pendulum(""), |name, links| joint(name, "fixed", links, "0 0 0", "1 0 0", ""));

@@ -227,3 +227,24 @@ impl Folder {
         Outcome { status: output.status.code().unwrap(), stdout, stderr }
     }
 }
+
+#[track_caller]
+pub fn assert_refused(outcome: &Outcome, expected: &[&str]) {
+    assert_eq!((outcome.status, outcome.stdout.as_str()), (2, ""), "{}", outcome.stderr);
+    for text in expected.iter().chain(&["error: ", "\n  = "]) {
+        assert!(outcome.stderr.contains(text), "no `{text}` in:\n{}", outcome.stderr);
+    }
+}
+
+/// One row of a CSV file, by column.
+pub struct Row(pub HashMap<String, String>);
+
+impl Row {
+    pub fn number(&self, column: &str) -> f64 {
+        self.0[column].parse().unwrap()
+    }
+}
+
+pub fn table(text: &str) -> Vec<Row> {
+    csv::Reader::from_reader(text.as_bytes()).deserialize().map(|row| Row(row.unwrap())).collect()
+}

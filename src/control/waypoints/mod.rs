@@ -10,9 +10,15 @@ use serde::Deserialize;
 pub use law::{Path, minimum_jerk};
 
 use crate::devices::JointPorts;
+use crate::dynamics::{Axes, State, Tree, inverse_kinematics_with};
 use crate::input::{Each, NonNegative, Problem};
+use crate::model::LinkId;
 use crate::physics::{Mechanism, Physics};
 use crate::simulation::{Builder, Kind, RegisterKind, Role, SignalId, Signals, Systems};
+use crate::spatial::pose_from_rpy;
+
+/// How far a frame may stay from a waypoint's point, in m and rad.
+const NEAR_ENOUGH: f64 = 1e-6;
 
 pub(super) fn plugin(app: &mut App) {
     app.register_kind::<Waypoints>();
@@ -24,7 +30,52 @@ struct Waypoint {
     /// When the joints are there, in s.
     time: NonNegative,
     /// One for each joint, in rad or m.
-    position: Each<f64>,
+    position: Option<Each<f64>>,
+    /// In place of `position`, where the frame is to be in the world while the base is at its start, in m.
+    point: Option<[f64; 3]>,
+    /// The frame's roll, pitch and yaw at that point, in rad. The default is any.
+    rpy: Option<[f64; 3]>,
+}
+
+impl Waypoint {
+    /// The joints' positions at this waypoint. `state` goes from the last waypoint's to this one's.
+    fn positions(
+        &self,
+        tree: &Tree,
+        frame: LinkId,
+        dofs: &[usize],
+        state: &mut State,
+    ) -> Result<Vec<f64>, Problem> {
+        let slots = || dofs.iter().filter_map(|&dof| tree.dofs()[dof].position);
+        match (&self.position, self.point) {
+            (Some(position), None) if self.rpy.is_none() => {
+                for ((&dof, slot), position) in
+                    dofs.iter().zip(slots()).zip(position.spread(dofs.len(), "position")?)
+                {
+                    tree.dofs()[dof].check_position(position)?;
+                    state.position[slot] = position;
+                }
+            }
+            (None, Some(point)) => {
+                let goal = pose_from_rpy(point, self.rpy.unwrap_or_default());
+                let axes = if self.rpy.is_some() { Axes::pose() } else { Axes::position() };
+                let reach =
+                    inverse_kinematics_with(tree, state, frame, &goal, &axes, |dof| dofs.contains(&dof));
+                if reach.error > NEAR_ENOUGH {
+                    return Err(Problem::at(
+                        "point",
+                        format!("the frame cannot reach this point: it stays {:.3} away", reach.error),
+                    )
+                    .help("move the point, or put a waypoint before it that brings the arm near"));
+                }
+            }
+            _ => {
+                return Err(Problem::new("a waypoint needs either `position` or `point`")
+                    .help("give the joints' `position`, or a `point` with or without `rpy`"));
+            }
+        }
+        Ok(slots().map(|slot| state.position[slot]).collect())
+    }
 }
 
 /// Moves joints from where they start through each waypoint, coming to rest at each.
@@ -35,7 +86,9 @@ struct Settings {
     robot: Option<String>,
     /// The joints. The default is all that have a position servo.
     joints: Option<Vec<String>>,
-    /// Tables of `time` and `position`, in order of time.
+    /// The link that a waypoint's `point` is for. The default is the one farthest from the root.
+    frame: Option<String>,
+    /// Tables of `time` and either `position` or `point`, in order of time.
     waypoints: Vec<Waypoint>,
     /// Whether to start again after the last. It should then be where the joints began.
     repeat: bool,
@@ -50,7 +103,13 @@ struct Waypoints {
     phase: SignalId,
 }
 
-fn path(waypoints: &[Waypoint], mechanism: &Mechanism, dofs: &[usize]) -> Result<Path, Problem> {
+fn path(
+    waypoints: &[Waypoint],
+    mechanism: &Mechanism,
+    frame: LinkId,
+    dofs: &[usize],
+) -> Result<Path, Problem> {
+    let mut state = mechanism.state().clone();
     let mut path = Path { times: Vec::new(), positions: Vec::new() };
     if waypoints.first().is_none_or(|first| first.time.0 > 0.0) {
         path.times.push(0.0);
@@ -64,10 +123,7 @@ fn path(waypoints: &[Waypoint], mechanism: &Mechanism, dofs: &[usize]) -> Result
                     .help("list them in order of time"),
             ));
         }
-        let positions = waypoint.position.spread(dofs.len(), "position").map_err(here)?;
-        for (&dof, &position) in dofs.iter().zip(&positions) {
-            mechanism.tree().dofs()[dof].check_position(position).map_err(here)?;
-        }
+        let positions = waypoint.positions(mechanism.tree(), frame, dofs, &mut state).map_err(here)?;
         path.times.push(waypoint.time.0);
         path.positions.push(positions);
     }
@@ -89,7 +145,8 @@ impl Kind for Waypoints {
             "a `position_servo`",
         )?;
         let dofs: Vec<_> = ports.iter().map(|&(dof, _)| dof).collect();
-        let path = path(&settings.waypoints, builder.mechanism(robot), &dofs)?;
+        let frame = builder.mechanism(robot).robot().find_frame(settings.frame.as_deref())?;
+        let path = path(&settings.waypoints, builder.mechanism(robot), frame, &dofs)?;
         let mut commands = Vec::new();
         for (position, velocity) in ports.iter().filter_map(|(_, port)| port.position.zip(port.velocity)) {
             commands.push([builder.claim(position)?, builder.claim(velocity)?]);

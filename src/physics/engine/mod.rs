@@ -1,5 +1,6 @@
 //! Rapier, behind an interface in our own types. No other module names it.
 
+mod carried;
 mod convert;
 mod hull;
 mod shapes;
@@ -107,10 +108,12 @@ impl Engine {
         time: f64,
         duration: f64,
     ) -> Gaps {
+        self.twins.iter_mut().zip(&*mechanisms).for_each(|(twin, mechanism)| twin.begin(mechanism));
         for tries in 0.. {
             for (twin, mechanism) in self.twins.iter_mut().zip(&mut *mechanisms) {
-                twin.write_state(&mut self.world, mechanism);
                 twin.write_forces(&mut self.world, mechanism, environment, time, duration);
+                twin.write_state(&mut self.world, mechanism);
+                twin.write_drives(&mut self.world, mechanism, duration);
             }
             self.run(duration);
             let mut settled = true;

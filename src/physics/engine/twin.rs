@@ -6,13 +6,16 @@ use rapier3d_f64::dynamics::{
 };
 use rapier3d_f64::pipeline::PhysicsWorld;
 
+use super::carried::Carried;
 use super::convert::{from_rotation, from_vector, to_mass_properties, to_pose, to_vector};
 use crate::dynamics::{Base, Body, Motion, State};
 use crate::environment::Environment;
 use crate::physics::Mechanism;
 use crate::physics::mechanism::Proposal;
 use crate::physics::solver::Forces;
-use crate::spatial::{Pose, Rotation, Twist, Vec3, Wrench, rotation_log, transform_point, translation};
+use crate::spatial::{
+    Inertia, Pose, Rotation, Twist, Vec3, Wrench, rotation_log, transform_point, translation,
+};
 
 /// Rapier takes joint forces only from springs. One this weak and this far stretched is a constant
 /// force that stays on the joint's axis as the joint turns, which a pair of link torques would not.
@@ -39,6 +42,10 @@ pub struct Twin {
     holds_result: bool,
     form: Form,
     wrenches: Vec<Wrench>,
+    /// The inertia of each of Rapier's bodies.
+    inertias: Vec<Inertia>,
+    /// Only in water.
+    carried: Option<Box<Carried>>,
 }
 
 fn joint_axis(motion: Motion) -> JointAxis {
@@ -47,8 +54,7 @@ fn joint_axis(motion: Motion) -> JointAxis {
 
 fn joint(body: &Body, range: Option<[f64; 2]>, stop: SpringCoefficients<f64>) -> GenericJoint {
     let mut joint = if body.motion == Motion::Free {
-        // Coordinates at the centre of mass decouple translation from rotation.
-        *GenericJoint::default().set_local_frame2(to_pose(&translation(body.inertia.centre)))
+        GenericJoint::default()
     } else {
         GenericJoint::new(JointAxesMask::LOCKED_FIXED_AXES - JointAxesMask::from(joint_axis(body.motion)))
     };
@@ -102,6 +108,13 @@ impl Twin {
             result: mechanism.proposal.clone(),
             holds_result: false,
             form,
+            inertias: tree.bodies().iter().map(|body| body.inertia).collect(),
+            carried: mechanism
+                .model
+                .hulls
+                .iter()
+                .any(|hull| hull.body() != 0)
+                .then(|| Box::new(Carried::new(mechanism))),
         }
     }
 
@@ -164,26 +177,36 @@ impl Twin {
         let Form::Jointed(index) = self.form else { return };
         let multibody = multibody(world, index);
         multibody.generalized_velocity_mut().copy_from(&state.velocity);
-        for (link, body) in multibody.links_mut().zip(tree.bodies()).skip(1) {
+        for ((link, body), inertia) in multibody.links_mut().zip(tree.bodies()).zip(&self.inertias).skip(1) {
             link.joint = MultibodyJoint::new(link.joint.data, false);
             if body.motion == Motion::Free {
+                // Coordinates at the centre of mass decouple translation from rotation.
+                link.joint.data.set_local_frame2(to_pose(&translation(inertia.centre)));
                 let pose = state.free_pose(body);
                 let coordinates =
-                    Twist::new(transform_point(&pose, &body.inertia.centre), rotation_log(&pose.rotation));
+                    Twist::new(transform_point(&pose, &inertia.centre), rotation_log(&pose.rotation));
                 link.joint.apply_displacement(coordinates.vector().as_slice());
             } else {
                 link.joint.apply_displacement(&[state.position[body.position]]);
             }
         }
-        for body in tree.bodies().iter().filter(|body| body.motion == Motion::Free) {
-            let at_centre = state
-                .free_velocity(body)
-                .velocity_at(&(state.free_pose(body).rotation * body.inertia.centre));
+        for (body, inertia) in
+            tree.bodies().iter().zip(&self.inertias).filter(|(body, _)| body.motion == Motion::Free)
+        {
+            let at_centre =
+                state.free_velocity(body).velocity_at(&(state.free_pose(body).rotation * inertia.centre));
             multibody.generalized_velocity_mut().rows_mut(body.dofs.start, 3).copy_from(&at_centre);
         }
     }
 
-    /// Gives Rapier the wrenches and drives of the next step.
+    /// Starts a step, before its first try.
+    pub fn begin(&mut self, mechanism: &Mechanism) {
+        if let Some(carried) = &mut self.carried {
+            carried.begin(self.holds_result && mechanism.state == self.result.state);
+        }
+    }
+
+    /// Gives Rapier the wrenches of the next step, and in water the inertias. It comes before the state.
     pub fn write_forces(
         &mut self,
         world: &mut PhysicsWorld,
@@ -192,27 +215,35 @@ impl Twin {
         time: f64,
         duration: f64,
     ) {
-        let kinematics = &mechanism.kinematics;
-        for (wrench, inertia) in self.wrenches.iter_mut().zip(&kinematics.inertias) {
-            *wrench = inertia.weight(&environment.gravity);
+        if let Some(carried) = &mut self.carried {
+            let step = (duration, Self::mean_substep_end(world));
+            carried.wrenches(mechanism, (environment, time), step, &mut self.wrenches);
+            for ((held, wanted), &handle) in self.inertias.iter_mut().zip(&carried.inertias).zip(&self.bodies)
+            {
+                if held != wanted {
+                    (*held, self.holds_result) = (*wanted, false);
+                    world.bodies[handle].set_additional_mass_properties(to_mass_properties(wanted), false);
+                    world.bodies[handle].recompute_mass_properties_from_colliders(&world.colliders);
+                }
+            }
+        } else {
+            let Mechanism { model, kinematics, loads, pushes, .. } = &*mechanism;
+            for (wrench, inertia) in self.wrenches.iter_mut().zip(&kinematics.inertias) {
+                *wrench = inertia.weight(&environment.gravity);
+            }
+            Forces { plant: model.plant(environment, time), loads, pushes }
+                .add_applied(kinematics, &mut self.wrenches);
         }
-        let forces = Forces {
-            model: &mechanism.model,
-            environment,
-            time,
-            loads: &mechanism.loads,
-            pushes: &mechanism.pushes,
-        };
-        forces.add_applied(kinematics, &mut self.wrenches);
+        let kinematics = self.carried.as_ref().map_or(&mechanism.kinematics, |carried| &carried.kinematics);
         for (index, &handle) in self.bodies.iter().enumerate().skip(1) {
-            let wrench = self.wrenches[index].about(&kinematics.inertias[index].centre);
+            let wrench = self.wrenches[index]
+                .about(&transform_point(&kinematics.poses[index], &self.inertias[index].centre));
             let body = &mut world.bodies[handle];
             body.reset_forces(false);
             body.reset_torques(false);
             body.add_force(to_vector(&wrench.force), false);
             body.add_torque(to_vector(&wrench.torque), false);
         }
-        self.write_drives(world, mechanism, duration);
     }
 
     /// Where in a step, as a share of it, the ends of Rapier's substeps lie on average.
@@ -223,7 +254,7 @@ impl Twin {
     /// A drive becomes a constant force and a damper, which Rapier puts in its mass matrix. Its motors
     /// would be constraints, and a few passes of its solver leave those far from converged. The
     /// drive's spring is part of the damper, since within a step distance is speed times time.
-    fn write_drives(&self, world: &mut PhysicsWorld, mechanism: &Mechanism, duration: f64) {
+    pub fn write_drives(&self, world: &mut PhysicsWorld, mechanism: &Mechanism, duration: f64) {
         let Form::Jointed(index) = self.form else { return };
         let elapsed = duration * Self::mean_substep_end(world);
         let (multibody, tree) = (multibody(world, index), mechanism.tree());
@@ -259,14 +290,16 @@ impl Twin {
             Form::Jointed(index) => {
                 let multibody = &world.multibody_joints[index];
                 state.velocity.copy_from(&multibody.generalized_velocity());
-                for (link, body) in multibody.links().zip(tree.bodies()).skip(1) {
+                for ((link, body), inertia) in
+                    multibody.links().zip(tree.bodies()).zip(&self.inertias).skip(1)
+                {
                     let coordinates = link.joint.coords();
                     if body.motion == Motion::Free {
                         let pose = (
                             Vec3::from_fn(|axis, _| coordinates[axis]),
                             from_rotation(link.joint.joint_rot()),
                         );
-                        set_free(state, body, &body.inertia.centre, pose, state.free_velocity(body));
+                        set_free(state, body, &inertia.centre, pose, state.free_velocity(body));
                     } else {
                         state.position[body.position] = coordinates[joint_axis(body.motion) as usize];
                     }
@@ -278,6 +311,9 @@ impl Twin {
             if !world.bodies[*handle].is_enabled() {
                 state.velocity[body.dofs.start] = f64::NAN;
             }
+        }
+        if let Some(carried) = &mut self.carried {
+            carried.settle(mechanism, state, world.integration_parameters.dt);
         }
     }
 

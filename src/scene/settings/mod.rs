@@ -1,5 +1,6 @@
 //! The keys of a scene file. Each field's comment is its documentation and its tooltip.
 
+mod manipulability;
 mod object;
 mod robot;
 mod view;
@@ -10,11 +11,12 @@ use indexmap::IndexMap;
 use schemars::JsonSchema;
 use serde::Deserialize;
 
+pub use manipulability::{CaseSettings, ManipulabilitySettings};
 pub use object::{ObjectSettings, ShapeKind};
 pub use robot::{JointSettings, LinkSettings, RobotSettings};
-pub use view::{CameraSettings, PlotSettings, ViewSettings};
+pub use view::{CameraSettings, EllipsoidKind, Overlay, PlotSettings, ViewSettings};
 
-use crate::environment::EARTH_GRAVITY;
+use crate::environment::{EARTH_GRAVITY, Fluid};
 use crate::input::{NonNegative, Positive};
 use crate::physics::{Integrator, Stepping};
 use crate::record::CheckSettings;
@@ -55,6 +57,8 @@ pub struct Settings {
     pub record: RecordSettings,
     /// What must hold for a run to pass.
     pub checks: Vec<CheckSettings>,
+    /// Which ellipsoids to show.
+    pub manipulability: ManipulabilitySettings,
     /// How the viewer opens it.
     pub view: ViewSettings,
 }
@@ -100,11 +104,13 @@ impl Default for SimulationSettings {
 pub struct EnvironmentSettings {
     /// The acceleration of free fall, in m/s².
     pub gravity: [f64; 3],
+    /// Water round everything.
+    pub fluid: Option<Fluid>,
 }
 
 impl Default for EnvironmentSettings {
     fn default() -> Self {
-        Self { gravity: [0.0, 0.0, -EARTH_GRAVITY] }
+        Self { gravity: [0.0, 0.0, -EARTH_GRAVITY], fluid: None }
     }
 }
 

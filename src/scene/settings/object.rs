@@ -3,6 +3,7 @@
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
+use crate::environment::HullSettings;
 use crate::input::{Each, Fraction, NonNegative, Positive};
 use crate::physics::MeshCollision;
 
@@ -75,6 +76,8 @@ pub struct ObjectSettings {
     pub contact_damping: Option<NonNegative>,
     /// How its mesh collides. The default is `hull`.
     pub mesh_collision: Option<MeshCollision>,
+    /// How it meets the water.
+    pub fluid: HullSettings,
     /// Red, green and blue, from 0 to 1.
     pub colour: Option<[Fraction; 3]>,
 }

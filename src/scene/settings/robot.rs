@@ -5,6 +5,7 @@ use schemars::JsonSchema;
 use serde::Deserialize;
 
 use crate::dynamics::Base;
+use crate::environment::HullSettings;
 use crate::input::{Each, Fraction, NonNegative, Positive};
 use crate::physics::MeshCollision;
 
@@ -87,4 +88,6 @@ pub struct LinkSettings {
     pub contact_damping: Option<NonNegative>,
     /// How its meshes collide.
     pub mesh_collision: Option<MeshCollision>,
+    /// How it meets the water.
+    pub fluid: HullSettings,
 }

@@ -1,7 +1,7 @@
 //! The table `view`.
 
 use schemars::JsonSchema;
-use serde::Deserialize;
+use serde::{Deserialize, Serialize};
 
 use crate::input::Positive;
 
@@ -14,6 +14,14 @@ pub struct ViewSettings {
     pub camera: CameraSettings,
     /// The plots. The default is one of joint positions.
     pub plots: Option<Vec<PlotSettings>>,
+    /// What is drawn over the scene. The default is thrusters and sensor rays.
+    pub overlays: Option<Vec<Overlay>>,
+    /// The ellipsoids to show, at the frame that the table `manipulability` names.
+    pub ellipsoids: Vec<EllipsoidKind>,
+    /// The wrench to plot: what comes before `.force.x` in its signals' names.
+    pub wrench: Option<String>,
+    /// The links that leave a trail, as `robots.R.links.L` or `objects.O`. The default is each robot's tip.
+    pub trails: Option<Vec<String>>,
 }
 
 /// An orbiting camera. What is left out is chosen to show the whole scene.
@@ -29,9 +37,11 @@ pub struct CameraSettings {
     pub azimuth: Option<f64>,
     /// Its angle above the target, in rad.
     pub elevation: Option<f64>,
+    /// A robot or an object that it moves with, as `robots.R` or `objects.O`.
+    pub follow: Option<String>,
 }
 
-/// One plot against time.
+/// One plot.
 #[derive(Clone, Debug, Default, Deserialize, JsonSchema)]
 #[serde(default, deny_unknown_fields)]
 #[non_exhaustive]
@@ -40,4 +50,45 @@ pub struct PlotSettings {
     pub title: String,
     /// Names or patterns of its signals.
     pub signals: Vec<String>,
+    /// Whether the signals are pairs, the second of each drawn against the first, as for a path.
+    pub pairs: bool,
+}
+
+/// Something that the viewer can draw over the scene.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Deserialize, Serialize, JsonSchema)]
+#[serde(rename_all = "snake_case")]
+#[non_exhaustive]
+pub enum Overlay {
+    /// Each link's axes.
+    Frames,
+    /// Each joint's axis.
+    JointAxes,
+    /// Centres of mass and of buoyancy.
+    Centres,
+    /// The collision shapes.
+    Collisions,
+    /// Contact forces.
+    Contacts,
+    /// Buoyancy, drag and the force of added mass.
+    FluidLoads,
+    /// The thrusters' plumes.
+    Thrusters,
+    /// The rays of range sensors.
+    Rays,
+    /// The paths that links have taken.
+    Trails,
+}
+
+/// One of the manipulability ellipsoids.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Deserialize, Serialize, JsonSchema)]
+#[serde(rename_all = "snake_case")]
+pub enum EllipsoidKind {
+    /// Of the frame's velocity.
+    Velocity,
+    /// Of the force that it can apply.
+    Force,
+    /// Of its acceleration, shrunk by the load.
+    Scaled,
+    /// Of its acceleration, moved by the load.
+    Shifted,
 }

@@ -1,15 +1,12 @@
 //! The `gravity_compensation` controller: feeds forward the efforts that carry the links' weight.
 
-mod law;
-
 use bevy_app::App;
 use bevy_ecs::prelude::*;
 use schemars::JsonSchema;
 use serde::Deserialize;
 
-pub use law::Statics;
-
-use crate::devices::{Encoders, JointPorts};
+use super::Belief;
+use crate::devices::JointPorts;
 use crate::dynamics::Base;
 use crate::input::{NonNegative, Problem};
 use crate::physics::{MechanismId, Physics};
@@ -20,7 +17,7 @@ pub(super) fn plugin(app: &mut App) {
     app.register_kind::<GravityCompensation>();
 }
 
-/// Commands the efforts that hold the joints against weight, from the model and the encoders.
+/// Commands the efforts that hold the joints against weight and buoyancy, from the model and the encoders.
 #[derive(Deserialize, JsonSchema)]
 #[serde(default, deny_unknown_fields)]
 struct Settings {
@@ -43,13 +40,12 @@ impl Default for Settings {
 #[derive(Component, Clone)]
 struct GravityCompensation {
     robot: MechanismId,
-    /// The index of each measured position, and its signal.
-    readings: Vec<(usize, SignalId)>,
+
     attitude: Option<SignalId>,
     /// Each driven degree of freedom, and its effort command.
     commands: Vec<(usize, SignalId)>,
     gain: f64,
-    statics: Statics,
+    belief: Belief,
 }
 
 impl Kind for GravityCompensation {
@@ -65,18 +61,12 @@ impl Kind for GravityCompensation {
         {
             commands.push((dof, builder.claim(port.effort)?));
         }
-        let mut readings = Vec::new();
-        for dof in builder.joints(robot, None)? {
-            let position = builder.mechanism(robot).tree().dofs()[dof].position;
-            readings.extend(position.zip(Some(Encoders::reading(builder, robot, dof)?[0])));
-        }
         let attitude =
             settings.attitude.map(|sensor| builder.signals().find(&format!("sensors.{sensor}.rpy.x")));
         let attitude = attitude.transpose().map_err(|problem| problem.under(&["attitude"]))?;
         let mechanism = builder.mechanism(robot);
         let attitude = attitude.filter(|_| mechanism.tree().base() == Base::Floating);
-        let statics = Statics::new(mechanism.model(), mechanism.state().clone());
-        Ok(Self { robot, readings, attitude, commands, gain: settings.gain.0, statics })
+        Ok(Self { robot, attitude, commands, gain: settings.gain.0, belief: Belief::new(builder, robot)? })
     }
 
     fn systems() -> Systems {
@@ -90,17 +80,12 @@ fn control(
     mut signals: ResMut<Signals>,
 ) {
     for mut controller in &mut controllers {
-        let GravityCompensation { robot, readings, attitude, commands, gain, statics } = &mut *controller;
-        let model = physics.mechanism(*robot).model();
-        for &(position, reading) in &*readings {
-            statics.state.position[position] = signals.measure(reading, &physics);
-        }
-        if let Some(roll) = *attitude {
-            let pose =
-                pose_from_rpy(model.tree.world_from_root().translation.into(), signals.vector(roll).into());
-            statics.state.set_free_pose(&model.tree.bodies()[1], &pose);
-        }
-        let efforts = statics.holding_efforts(model, physics.environment());
+        let GravityCompensation { robot, attitude, commands, gain, belief } = &mut *controller;
+        let plant = physics.plant(*robot);
+        let start = plant.tree.world_from_root().translation;
+        let pose = attitude.map(|roll| pose_from_rpy(start.into(), signals.vector(roll).into()));
+        belief.update(&physics, &mut signals, pose);
+        let (efforts, _) = belief.holding(&plant);
         commands.iter().for_each(|&(dof, command)| signals.set(command, *gain * efforts[dof]));
     }
 }

@@ -1,0 +1,127 @@
+//! The `pose` sensor: a navigation solution, as from an inertial unit with acoustic or optical fixes.
+
+use bevy_app::App;
+use bevy_ecs::prelude::*;
+use schemars::JsonSchema;
+use serde::Deserialize;
+
+use super::Readout;
+use crate::input::{NonNegative, Positive, Problem};
+use crate::physics::{Part, Physics};
+use crate::simulation::{Builder, Kind, RegisterKind, Role, Signal, SignalId, Signals, Systems};
+use crate::spatial::{Pose, Rotation, Twist, Vec3, pose_from_rpy, rpy};
+
+pub fn plugin(app: &mut App) {
+    app.init_resource::<PoseSensors>().register_kind::<PoseSensor>();
+}
+
+/// Where a controller reads one `pose` sensor.
+#[derive(Clone, Copy, Debug)]
+pub struct PosePort(SignalId);
+
+impl PosePort {
+    /// The link's pose, and the velocity of its origin with its angular velocity, in world axes.
+    pub fn read(&self, signals: &Signals) -> (Pose, Twist) {
+        let vector = |index: usize| signals.vector(SignalId(self.0.0 + 3 * index));
+        (pose_from_rpy(vector(0).into(), vector(1).into()), Twist::new(vector(2), vector(3)))
+    }
+}
+
+/// Every `pose` sensor, with the link that it is on.
+#[derive(Resource, Default)]
+pub struct PoseSensors(Vec<(Part, PosePort)>);
+
+impl PoseSensors {
+    /// The first sensor on a link, or an error that says how to add one.
+    pub fn on(builder: &Builder<'_>, part: Part) -> Result<PosePort, Problem> {
+        let found = builder.world().resource::<Self>().0.iter().find(|(own, _)| *own == part);
+        found.map(|&(_, port)| port).ok_or_else(|| {
+            let mechanism = builder.mechanism(part.mechanism);
+            let (link, owner) = (&mechanism.robot().link(part.link).name, &mechanism.model().key);
+            Problem::new(format!("no sensor gives the pose of link `{link}` of `{owner}`"))
+                .help("add one with `kind = \"pose\"` under `sensors`")
+        })
+    }
+}
+
+/// Measures a link's position, attitude, velocity and angular velocity, in world axes.
+#[derive(Default, Deserialize, JsonSchema)]
+#[serde(default, deny_unknown_fields)]
+struct Settings {
+    /// The robot. The default is the only one.
+    robot: Option<String>,
+    /// The link. The default is the root.
+    link: Option<String>,
+    /// An object to track, in place of a robot.
+    object: Option<String>,
+    /// The standard deviation of a position, in m.
+    position_noise: NonNegative,
+    /// The standard deviation of the attitude about each axis, in rad.
+    angle_noise: NonNegative,
+    /// The standard deviation of a velocity, in m/s.
+    velocity_noise: NonNegative,
+    /// The standard deviation of an angular velocity, in rad/s.
+    angular_velocity_noise: NonNegative,
+    /// Samples a second, in Hz. The default is one a step.
+    rate: Option<Positive>,
+    /// How late a sample arrives, in s.
+    delay: NonNegative,
+}
+
+#[derive(Component, Clone)]
+struct PoseSensor {
+    part: Part,
+    deviations: [f64; 4],
+    readout: Readout,
+}
+
+impl Kind for PoseSensor {
+    const ROLE: Role = Role::Sensor;
+    const NAME: &'static str = "pose";
+    type Settings = Settings;
+
+    fn build(settings: Settings, builder: &mut Builder<'_>) -> Result<Self, Problem> {
+        let part =
+            builder.part(settings.robot.as_deref(), settings.link.as_deref(), settings.object.as_deref())?;
+        let vectors = [("position", "m"), ("rpy", "rad"), ("velocity", "m/s"), ("angular_velocity", "rad/s")];
+        let declared = vectors.iter().flat_map(|(name, unit)| Signal::vector(name, unit)).collect();
+        let readout = Readout::new(builder, declared, settings.rate, settings.delay);
+        builder.world_mut().resource_mut::<PoseSensors>().0.push((part, PosePort(readout.signals.id(0))));
+        let deviations = [
+            settings.position_noise,
+            settings.angle_noise,
+            settings.velocity_noise,
+            settings.angular_velocity_noise,
+        ];
+        Ok(Self { part, deviations: deviations.map(|deviation| deviation.0), readout })
+    }
+
+    fn systems() -> Systems {
+        sense.into_configs()
+    }
+
+    fn resume(&mut self, earlier: &Self) {
+        self.readout.resume(&earlier.readout);
+    }
+}
+
+fn sense(mut sensors: Query<&mut PoseSensor>, physics: Res<Physics>, mut signals: ResMut<Signals>) {
+    for mut sensor in &mut sensors {
+        let PoseSensor { part, deviations, readout } = &mut *sensor;
+        readout.update(&physics, &mut signals, |values, noise| {
+            let (pose, velocity) =
+                (physics.pose(*part), physics.mechanism(part.mechanism).velocity(part.link));
+            let errors = deviations.map(|deviation| Vec3::from_fn(|_, _| noise.normal(deviation)));
+            let readings = [
+                pose.translation.vector + errors[0],
+                rpy(&(Rotation::new(errors[1]) * pose.rotation)),
+                velocity.linear + errors[2],
+                velocity.angular + errors[3],
+            ];
+            values
+                .chunks_mut(3)
+                .zip(&readings)
+                .for_each(|(three, reading)| three.copy_from_slice(reading.as_slice()));
+        });
+    }
+}

@@ -1,0 +1,220 @@
+//! One link as the water meets it, and the loads on it.
+
+use std::f64::consts::PI;
+
+use nalgebra::{Matrix6, Vector6};
+
+use super::added_mass::{of_shape, rigid_part};
+use super::drag::{Drag, Measured};
+use super::immersion::{Solid, Waterline, Wet};
+use super::{AddedMass, Damping, Fluid, HullSettings};
+use crate::dynamics::{Kinematics, Tree};
+use crate::environment::Environment;
+use crate::model::{LinkId, Robot, Shape};
+use crate::spatial::{Inertia, Twist, Vec3, Wrench, transform_inertia_matrix, transform_point, translation};
+
+/// What the water does to one link. Wrenches are in the frame of the link's body.
+#[derive(Clone, Copy, Debug, Default)]
+#[non_exhaustive]
+pub struct FluidLoads {
+    /// The share of its volume that is under water.
+    pub submerged: f64,
+    /// The centroid of that part.
+    pub centre_of_buoyancy: Vec3,
+    /// -ρ V (g - a), where a is the acceleration of the current.
+    pub buoyancy: Wrench,
+    /// By its shapes, or by measured damping.
+    pub drag: Wrench,
+    /// -(A ν̇ + ν ×* A ν), where ν is its twist through the water. The second term holds the Munk moment.
+    pub added_mass: Wrench,
+    /// The kinetic energy of the added mass, and the potential of buoyancy, in J.
+    pub energy: f64,
+}
+
+impl FluidLoads {
+    /// The three loads together.
+    #[inline]
+    pub fn total(&self) -> Wrench {
+        self.buoyancy + self.drag + self.added_mass
+    }
+}
+
+/// A link's hydrodynamic coefficients, in the frame of its body.
+#[derive(Clone, Debug)]
+pub struct Hull {
+    link: LinkId,
+    body: usize,
+    volume: f64,
+    centre_of_buoyancy: Vec3,
+    /// Each with its share of the volume.
+    solids: Vec<(Solid, f64)>,
+    /// The centroid of the solids.
+    centroid: Vec3,
+    /// One for each solid, unless damping is measured.
+    drags: Vec<Drag>,
+    damping: Option<Measured>,
+    added_mass: Matrix6<f64>,
+    rigid_added_mass: Inertia,
+}
+
+impl Hull {
+    /// A link's hull, or `None` if the water does nothing to it.
+    pub fn new(
+        robot: &Robot,
+        tree: &Tree,
+        link: LinkId,
+        fluid: &Fluid,
+        settings: &HullSettings,
+    ) -> Option<Self> {
+        let (described, frame, density) = (robot.link(link), tree.frame(link), fluid.density.0);
+        let solid_shapes =
+            described.collisions.iter().filter(|geometry| !matches!(geometry.shape, Shape::Ground));
+        let shapes: Vec<_> = solid_shapes
+            .map(|geometry| (&geometry.shape, frame.body_from_link * geometry.link_from_shape))
+            .collect();
+        let body_from_centre = frame.body_from_link * translation(described.inertia.centre);
+
+        let mut solids: Vec<_> = shapes.iter().map(|(shape, pose)| Solid::new(shape, pose)).collect();
+        let volume = settings.volume.map_or(solids.iter().map(|solid| solid.volume).sum(), |volume| volume.0);
+        let given_centre =
+            settings.centre_of_buoyancy.map(|centre| transform_point(&frame.body_from_link, &centre.into()));
+        if solids.is_empty() {
+            // With no shape of its own it leaves the water as a ball of its volume would.
+            let ball = Shape::Sphere { radius: (volume * 0.75 / PI).cbrt() };
+            solids.push(Solid::new(&ball, &given_centre.map_or(body_from_centre, translation)));
+        }
+        let (count, all): (f64, f64) = (solids.len() as f64, solids.iter().map(|solid| solid.volume).sum());
+        let with_share = |solid: Solid| {
+            let share = if all > 0.0 { solid.volume / all } else { count.recip() };
+            (solid, share)
+        };
+        let solids: Vec<_> = solids.into_iter().map(with_share).collect();
+        let centroid = solids.iter().map(|(solid, share)| solid.centroid * *share).sum();
+
+        let six = |damping: Option<Damping>| damping.map_or(Vector6::zeros(), |damping| damping.0.into());
+        let damping = settings.linear_damping.or(settings.quadratic_damping).map(|_| Measured {
+            body_from_centre,
+            linear: six(settings.linear_damping),
+            quadratic: six(settings.quadratic_damping),
+        });
+        let dragging = shapes.iter().filter(|_| damping.is_none());
+        let drags: Vec<_> = dragging.map(|(shape, pose)| Drag::new(shape, pose, density, settings)).collect();
+
+        let added_mass: Matrix6<f64> = match &settings.added_mass {
+            Some(AddedMass::Ratio(ratio)) => {
+                (described.inertia.transformed(&frame.body_from_link) * *ratio).matrix()
+            }
+            Some(AddedMass::Matrix(matrix)) => transform_inertia_matrix(matrix, &body_from_centre),
+            None => shapes
+                .iter()
+                .map(|(shape, pose)| transform_inertia_matrix(&(of_shape(shape) * density), pose))
+                .sum(),
+        };
+        let felt = volume > 0.0 || !drags.is_empty() || damping.is_some() || added_mass.amax() > 0.0;
+        felt.then(|| Self {
+            link,
+            body: frame.body,
+            volume,
+            centre_of_buoyancy: given_centre.unwrap_or(centroid),
+            solids,
+            centroid,
+            drags,
+            damping,
+            added_mass,
+            rigid_added_mass: rigid_part(&added_mass),
+        })
+    }
+
+    /// Its link.
+    pub fn link(&self) -> LinkId {
+        self.link
+    }
+
+    /// The index of its link's body.
+    pub fn body(&self) -> usize {
+        self.body
+    }
+
+    /// What it displaces when submerged, in m³.
+    pub fn volume(&self) -> f64 {
+        self.volume
+    }
+
+    /// Its added mass when submerged.
+    pub fn added_mass(&self) -> &Matrix6<f64> {
+        &self.added_mass
+    }
+
+    /// As much of its added mass as a rigid body could have.
+    pub fn rigid_added_mass(&self) -> &Inertia {
+        &self.rigid_added_mass
+    }
+
+    /// Its added mass when this share of it is submerged, in world axes about the kinematics' origin.
+    #[inline]
+    pub fn added_inertia(&self, kinematics: &Kinematics, submerged: f64) -> Matrix6<f64> {
+        let whole = transform_inertia_matrix(&self.added_mass, &kinematics.poses[self.body]);
+        if submerged == 1.0 { whole } else { whole * submerged }
+    }
+
+    /// The loads when its body has this spatial `acceleration`, given as [`Kinematics::drifts`] are.
+    #[inline]
+    pub fn loads(
+        &self,
+        environment: &Environment,
+        time: f64,
+        kinematics: &Kinematics,
+        acceleration: &Twist,
+    ) -> FluidLoads {
+        let Some(fluid) = &environment.fluid else { return FluidLoads::default() };
+        let pose = &kinematics.poses[self.body];
+        let (axes, twist) = (pose.rotation.matrix(), kinematics.twists[self.body].inverse_transformed(pose));
+        let (up, height) = (axes.row(2).transpose(), pose.translation.z + kinematics.origin.z);
+        let [stream, stream_rate] = fluid.stream(time).map(|vector| axes.tr_mul(&vector));
+        let strength = |point: &Vec3| fluid.strength(height + up.dot(point));
+        let waterline = fluid.surface.map(|surface| Waterline { up, depth: surface - height });
+
+        let (mut submerged, mut moment, mut drag) = (1.0, Vec3::zeros(), Wrench::zero());
+        for (index, (solid, share)) in self.solids.iter().enumerate() {
+            let wet = waterline.as_ref().map_or(Wet::WHOLLY, |waterline| solid.wet(waterline));
+            submerged -= share * (1.0 - wet.share);
+            moment += (solid.centroid + wet.shift - self.centroid) * (share * wet.share);
+            if let Some(law) = self.drags.get(index).filter(|_| wet.share > 0.0) {
+                drag += law.wrench(&solid.centroid, &wet, |point| {
+                    twist.velocity_at(point) - stream * strength(point)
+                });
+            }
+        }
+        if submerged < 1e-12 {
+            return FluidLoads { centre_of_buoyancy: self.centre_of_buoyancy, ..FluidLoads::default() };
+        }
+
+        let centre = self.centre_of_buoyancy + moment / submerged;
+        let (current, current_rate) = (stream * strength(&centre), stream_rate * strength(&centre));
+        let relative = Twist::new(twist.linear - current, twist.angular);
+        let mut relative_rate = acceleration.inverse_transformed(pose);
+        relative_rate.linear -= current_rate - twist.angular.cross(&current);
+        let impulse = Wrench::from(self.added_mass * relative.vector());
+        let inertial =
+            Wrench::from(self.added_mass * relative_rate.vector()) + relative.cross_wrench(&impulse);
+        if let Some(damping) = &self.damping {
+            drag = damping.wrench(&relative) * submerged;
+        }
+
+        let displaced = fluid.density.0 * self.volume * submerged;
+        let from_surface =
+            transform_point(pose, &centre) + kinematics.origin - Vec3::z() * fluid.surface.unwrap_or(0.0);
+        FluidLoads {
+            submerged,
+            centre_of_buoyancy: centre,
+            buoyancy: Wrench::force_at(
+                (current_rate - axes.tr_mul(&environment.gravity)) * displaced,
+                &centre,
+            ),
+            drag,
+            added_mass: inertial * -submerged,
+            energy: relative.dot(&impulse) * submerged / 2.0
+                + displaced * environment.gravity.dot(&from_surface),
+        }
+    }
+}

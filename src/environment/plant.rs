@@ -1,0 +1,72 @@
+//! A robot's equation of motion in its surroundings: M q̈ + h = τ.
+
+use nalgebra::{DMatrix, DVector, Matrix6};
+
+use super::{Environment, Hull};
+use crate::dynamics::{Kinematics, Tree, body_inertias, joint_forces, mass_matrix_of};
+use crate::model::Robot;
+use crate::spatial::Wrench;
+
+/// A robot in its surroundings at one time.
+#[derive(Clone, Copy, Debug)]
+pub struct Plant<'a> {
+    /// Its description.
+    pub robot: &'a Robot,
+    /// Its bodies and degrees of freedom.
+    pub tree: &'a Tree,
+    /// Those of its links that the water acts on.
+    pub hulls: &'a [Hull],
+    /// The surroundings.
+    pub environment: &'a Environment,
+    /// In s.
+    pub time: f64,
+}
+
+impl Plant<'_> {
+    /// The same robot out of the water.
+    pub fn dry(self) -> Self {
+        Self { hulls: &[], ..self }
+    }
+
+    /// Writes, for each body, the load of the surroundings less the wrench that its Coriolis and
+    /// centrifugal accelerations take. `added` is given each hull and the share of it under water.
+    #[inline]
+    pub fn free_wrenches(
+        &self,
+        kinematics: &Kinematics,
+        wrenches: &mut [Wrench],
+        mut added: impl FnMut(&Hull, f64),
+    ) {
+        for (body, wrench) in wrenches.iter_mut().enumerate().skip(1) {
+            *wrench = kinematics.free_wrench(body, &self.environment.gravity);
+        }
+        for hull in self.hulls.iter().filter(|hull| hull.body() != 0) {
+            let loads = hull.loads(self.environment, self.time, kinematics, &kinematics.drifts[hull.body()]);
+            wrenches[hull.body()] += loads.total().transformed(&kinematics.poses[hull.body()]);
+            added(hull, loads.submerged);
+        }
+    }
+
+    /// Each body's 6x6 inertia, with its added mass.
+    pub fn inertias(&self, kinematics: &Kinematics) -> Vec<Matrix6<f64>> {
+        let mut inertias = body_inertias(kinematics);
+        self.free_wrenches(kinematics, &mut vec![Wrench::zero(); inertias.len()], |hull, submerged| {
+            inertias[hull.body()] += hull.added_inertia(kinematics, submerged);
+        });
+        inertias
+    }
+
+    /// M, with added mass and armature.
+    pub fn mass_matrix(&self, kinematics: &Kinematics) -> DMatrix<f64> {
+        mass_matrix_of(self.tree, kinematics, self.inertias(kinematics))
+    }
+
+    /// h: Coriolis, drag and weight, less buoyancy. The joints' own damping is left out.
+    pub fn bias(&self, kinematics: &Kinematics) -> DVector<f64> {
+        let mut wrenches = vec![Wrench::zero(); self.tree.bodies().len()];
+        self.free_wrenches(kinematics, &mut wrenches, |_, _| {});
+        let mut forces = DVector::zeros(self.tree.dofs().len());
+        joint_forces(self.tree, kinematics, &mut wrenches, &mut forces);
+        -forces
+    }
+}
