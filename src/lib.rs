@@ -14,7 +14,7 @@
 //!
 //! Each module uses only those before it in this order: [`input`], [`spatial`], [`model`],
 //! [`dynamics`], [`environment`], [`analysis`], [`physics`], [`simulation`], [`devices`], [`control`],
-//! [`record`], [`scene`], `viewer`, [`cli`].
+//! [`record`], [`scene`], [`workbench`], `viewer`, [`cli`].
 
 #![warn(missing_docs)]
 
@@ -31,3 +31,6 @@ pub mod record;
 pub mod scene;
 pub mod simulation;
 pub mod spatial;
+#[cfg(feature = "viewer")]
+pub mod viewer;
+pub mod workbench;

@@ -105,9 +105,7 @@ pub fn run(arguments: &Arguments, spawner: &mut Spawner) -> Result<Status, Diagn
     let checks = simulation.world().resource::<Checks>().clone();
     let (status, word) = match simulation.divergence() {
         Some(divergence) => {
-            let remedy =
-                "shorten `simulation.timestep`, or check that link's mass, its inertia and what drives it";
-            report(&[Diagnostic::error(divergence.to_string()).help(remedy)]);
+            report(&[divergence.into()]);
             (Status::Diverged, "diverged")
         }
         None if checks.passed() => (Status::Passed, "passed"),

@@ -20,10 +20,44 @@ pub struct Arguments {
     /// Run to this simulated time first, and pause there
     #[arg(long, value_name = "SECONDS")]
     at: Option<f64>,
+    /// Keep the window's state and the places of its controls in this JSON file, for scripts that drive it
+    #[arg(long, value_name = "FILE")]
+    report: Option<PathBuf>,
 }
 
 #[cfg(not(feature = "viewer"))]
 pub fn view(_: Arguments, _: Spawner) -> Result<Status, Diagnostic> {
     Err(Diagnostic::error("this build of Farhand has no viewer")
         .help("use `farhand run SCENE`, or build with the default features"))
+}
+
+#[cfg(feature = "viewer")]
+pub fn view(arguments: Arguments, spawner: Spawner) -> Result<Status, Diagnostic> {
+    use crate::viewer::{Options, Outcome};
+    use crate::workbench::Workbench;
+
+    let Arguments { scene, changes, screenshot, at, report } = arguments;
+    if at.is_some_and(|time| !(time.is_finite() && time >= 0.0)) {
+        return Err(Diagnostic::error("`--at` is not a time").help("give zero or more seconds"));
+    }
+    if screenshot
+        .as_ref()
+        .is_some_and(|path| !path.extension().is_some_and(|end| end.eq_ignore_ascii_case("png")))
+    {
+        return Err(Diagnostic::error("a screenshot is saved as PNG").help("end its name in .png"));
+    }
+    if scene.is_none() && (at.is_some() || !changes.set.is_empty()) {
+        return Err(Diagnostic::error("`--set` and `--at` need a scene")
+            .help("name one, as in `farhand view free_flyer`"));
+    }
+    let spawner = spawner.with_visual_meshes();
+    let bench = scene.map(|name| Workbench::new(spawner.clone(), changes.open(&name)?)).transpose()?;
+    bench.iter().for_each(|bench| super::output::report(bench.warnings()));
+    match crate::viewer::run(Options { spawner, bench, screenshot, at, report })? {
+        Outcome::Closed => Ok(Status::Passed),
+        Outcome::Diverged(divergence) => {
+            super::output::report(&[(&divergence).into()]);
+            Ok(Status::Diverged)
+        }
+    }
 }

@@ -32,8 +32,7 @@ impl TaskSettings {
     pub fn find(&self, physics: &Physics) -> Result<(MechanismId, Task), Problem> {
         let id = physics.find_robot(self.robot.as_deref()).map_err(|problem| problem.under(&["robot"]))?;
         let link = physics.mechanism(id).robot().find_frame(self.frame.as_deref())?;
-        let axes = self.axes.as_deref().map_or(Ok(Axes::position()), str::parse);
-        Ok((id, Task { link, axes: axes.map_err(|cause| Problem::at("axes", cause))? }))
+        Ok((id, Task { link, axes: self.axes.as_deref().map_or(Ok(Axes::position()), str::parse)? }))
     }
 }
 

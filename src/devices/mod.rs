@@ -6,6 +6,7 @@ mod encoder;
 mod force_torque;
 mod imu;
 mod joint_motors;
+mod laser;
 mod manipulability;
 mod pose;
 mod position_servo;
@@ -19,6 +20,7 @@ use bevy_app::{App, Plugin};
 pub use channel::{Channel, Readout};
 pub use encoder::Encoders;
 pub use joint_motors::{JointPort, JointPorts};
+pub use laser::{Beam, Beams};
 pub use manipulability::TaskSettings;
 pub use pose::{PosePort, PoseSensors};
 pub use thruster::{ThrusterPort, Thrusters};
@@ -30,7 +32,7 @@ impl Plugin for DevicesPlugin {
     fn build(&self, app: &mut App) {
         app.init_resource::<Encoders>().init_resource::<JointPorts>();
         app.add_plugins((encoder::plugin, imu::plugin, force_torque::plugin, contact::plugin));
-        app.add_plugins((pose::plugin, manipulability::plugin));
+        app.add_plugins((pose::plugin, laser::plugin, manipulability::plugin));
         app.add_plugins((torque::plugin, position_servo::plugin, velocity_servo::plugin, thruster::plugin));
     }
 }

@@ -6,6 +6,7 @@ use std::str::FromStr;
 use nalgebra::{DMatrix, DVector, Matrix6xX};
 
 use super::{Kinematics, State, Tree, jacobian};
+use crate::input::Problem;
 use crate::model::LinkId;
 use crate::spatial::{Pose, Twist, rotation_log};
 
@@ -44,13 +45,12 @@ impl Axes {
 }
 
 impl FromStr for Axes {
-    type Err = String;
+    type Err = Problem;
 
-    fn from_str(text: &str) -> Result<Self, String> {
+    fn from_str(text: &str) -> Result<Self, Problem> {
         let refusal = || {
-            format!(
-                "`{text}` is not a set of axes: write each of x, y, z, rx, ry and rz at most once, as in `xz`"
-            )
+            Problem::at("axes", format!("`{text}` is not a set of axes"))
+                .help("write each of x, y, z, rx, ry and rz at most once, as in `xz`")
         };
         let mut rest: &str = &text.to_lowercase().replace([',', ' '], "");
         let mut rows = Vec::new();

@@ -22,11 +22,12 @@ use serde::{Deserialize, Serialize};
 
 pub use contact::{Compliance, Contact, MeshCollision, Surface};
 pub use drive::Drive;
+pub use engine::{Hit, Sight};
 pub use mechanism::{Load, Mechanism, Model};
 
 use crate::dynamics::State;
 use crate::environment::{Environment, FluidLoads, Hull, Plant};
-use crate::input::{Problem, suggest};
+use crate::input::{Diagnostic, Problem, suggest};
 use crate::model::LinkId;
 use crate::spatial::{Pose, Wrench};
 
@@ -96,6 +97,13 @@ impl fmt::Display for Divergence {
 }
 
 impl std::error::Error for Divergence {}
+
+impl From<&Divergence> for Diagnostic {
+    fn from(divergence: &Divergence) -> Self {
+        Self::error(divergence.to_string())
+            .help("shorten `simulation.timestep`, or check that link's mass, its inertia and what drives it")
+    }
+}
 
 /// Every robot and object of a scene, at one instant. A clone continues exactly as the original does.
 #[derive(Clone, Resource)]

@@ -137,7 +137,7 @@ impl Chart {
         }
         let mut legend = chart.configure_series_labels();
         legend
-            .position(SeriesLabelPosition::UpperRight)
+            .position(SeriesLabelPosition::LowerMiddle)
             .background_style(WHITE.mix(0.75))
             .label_font((FONT, 15))
             .draw()

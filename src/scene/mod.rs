@@ -122,6 +122,15 @@ impl Scene {
         &self.table
     }
 
+    /// The value at a path of keys, if the scene gives one.
+    pub fn value(&self, key: &[impl AsRef<str>]) -> Option<&toml::Value> {
+        let (first, rest) = key.split_first()?;
+        rest.iter().try_fold(self.table.get(first.as_ref())?, |value, part| match value {
+            toml::Value::Array(items) => items.get(part.as_ref().parse::<usize>().ok()?),
+            other => other.get(part.as_ref()),
+        })
+    }
+
     /// The checked settings. Those of devices are checked when the scene is spawned.
     pub fn settings(&self) -> Result<Settings, Diagnostic> {
         let read = || {

@@ -162,6 +162,16 @@ impl Simulation {
         self.world.resource()
     }
 
+    /// Every signal, with these and those that devices write brought up to date.
+    pub fn some_signals(&mut self, wanted: &[SignalId]) -> &Signals {
+        self.world.resource_scope(|world, mut signals: Mut<'_, Signals>| {
+            for &id in wanted {
+                signals.measure(id, world.resource());
+            }
+        });
+        self.world.resource()
+    }
+
     /// The present value of the signal of this name.
     pub fn value(&mut self, name: &str) -> Result<f64, Problem> {
         self.world.resource_scope(|world, mut signals: Mut<'_, Signals>| {

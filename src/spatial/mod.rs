@@ -4,10 +4,12 @@
 //! `b` to coordinates in frame `a`.
 
 mod inertia;
+mod lens;
 mod lie;
 mod vectors;
 
 pub use inertia::{Inertia, transform_inertia_matrix};
+pub use lens::Lens;
 pub use lie::{adjoint, dexp, dexp_inverse, exp, log, rotation_log, small_adjoint};
 pub use vectors::{Twist, Wrench};
 

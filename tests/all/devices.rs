@@ -251,3 +251,15 @@ fn a_plugin_from_outside_the_crate_adds_a_kind() {
     run.advance(0.01);
     assert_eq!(run.get("controllers.c.count"), 20.0);
 }
+
+#[test]
+fn a_laser_reads_the_distance_to_the_first_shape_and_its_range_on_a_miss() {
+    let text = "environment.gravity = [0, 0, 0]
+        [objects.head]\nangular_velocity = [0, 0, 1]\n[objects.wall]\nfixed = true\nposition = [3, 0, 0]\nsize = [1, 4, 4]
+        [sensors.laser]\nkind = 'laser'\nobject = 'head'\nposition = [0.1, 0, 0]\nmax_range = 8";
+    let mut run = start(scene("", text), &[]);
+    run.advance(0.501);
+    assert_near("slant range", run.get("sensors.laser.distance"), 2.5 / 0.5_f64.cos() - 0.1, 1e-6);
+    run.advance(1.0);
+    assert_eq!([run.get("sensors.laser.distance"), run.get("sensors.laser.hit")], [8.0, 0.0]);
+}

@@ -15,3 +15,4 @@ mod repeatability;
 mod spatial;
 mod support;
 mod thrusters;
+mod workbench;

@@ -4,6 +4,7 @@ mod carried;
 mod convert;
 mod hull;
 mod shapes;
+mod sight;
 mod touches;
 mod twin;
 
@@ -13,6 +14,7 @@ use rapier3d_f64::dynamics::{FrictionModel, SpringCoefficients};
 use rapier3d_f64::math::Vector;
 use rapier3d_f64::pipeline::PhysicsWorld;
 
+pub use sight::{Hit, Sight};
 pub(super) use touches::{Gaps, Touch};
 
 use super::{Mechanism, Stepping};

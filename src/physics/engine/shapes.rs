@@ -64,7 +64,7 @@ fn mesh_shape(mesh: &Mesh, method: MeshCollision) -> (SharedShape, Pose) {
 }
 
 /// Rapier's shape, and its pose in our shape's frame.
-fn rapier_shape(shape: &Shape, method: MeshCollision) -> (SharedShape, Pose) {
+pub fn rapier_shape(shape: &Shape, method: MeshCollision) -> (SharedShape, Pose) {
     let unmoved = |shape| (shape, Pose::identity());
     match *shape {
         Shape::Box { size } => unmoved(SharedShape::cuboid(size.x / 2.0, size.y / 2.0, size.z / 2.0)),

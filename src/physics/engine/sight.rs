@@ -1,0 +1,132 @@
+//! Rays cast at the links' shapes.
+
+use std::ops::Range;
+use std::sync::Arc;
+
+use nalgebra::Vector2;
+use rapier3d_f64::geometry::{Ray, SharedShape};
+use rapier3d_f64::math as glam;
+
+use super::convert::{from_vector, to_pose, to_vector};
+use super::shapes::rapier_shape;
+use crate::model::{Geometry, Link, Shape};
+use crate::physics::{MeshCollision, Part, Physics};
+use crate::spatial::{Lens, Pose, Vec3};
+
+struct Target {
+    part: Part,
+    link_from_shape: Pose,
+    shape: SharedShape,
+    colour: Option<[f32; 4]>,
+}
+
+/// Where a ray ends.
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+pub struct Hit {
+    /// The link.
+    pub part: Part,
+    /// From the ray's origin, in lengths of its direction.
+    pub distance: f64,
+    /// The surface's unit normal, in the world.
+    pub normal: Vec3,
+    /// That of the shape.
+    pub colour: Option<[f32; 4]>,
+}
+
+/// Some of a scene's shapes, to cast rays at.
+#[derive(Clone)]
+pub struct Sight {
+    targets: Arc<[Target]>,
+    poses: Vec<glam::Pose>,
+}
+
+impl Target {
+    fn new(part: Part, geometry: &Geometry) -> Self {
+        let exact = match &geometry.shape {
+            Shape::Mesh(mesh) => {
+                SharedShape::trimesh(mesh.vertices.iter().map(to_vector).collect(), mesh.triangles.clone())
+                    .ok()
+            }
+            _ => None,
+        };
+        let (shape, offset) = exact.map_or_else(
+            || rapier_shape(&geometry.shape, MeshCollision::Hull),
+            |mesh| (mesh, Pose::identity()),
+        );
+        Self { part, link_from_shape: geometry.link_from_shape * offset, shape, colour: geometry.colour }
+    }
+
+    /// Replaces `nearest` if the ray meets this shape first.
+    #[inline]
+    fn intercept(&self, pose: &glam::Pose, ray: &Ray, farthest: f64, nearest: &mut Option<Hit>) {
+        let farthest = nearest.map_or(farthest, |hit| hit.distance);
+        if let Some(found) = self.shape.cast_ray_and_get_normal(pose, ray, farthest, true) {
+            let (distance, normal) = (found.time_of_impact, from_vector(found.normal));
+            *nearest = Some(Hit { part: self.part, distance, normal, colour: self.colour });
+        }
+    }
+
+    /// The columns and the rows of a picture that it may cover.
+    fn footprint(&self, pose: &glam::Pose, lens: &Lens) -> [Range<usize>; 2] {
+        let whole = [0..lens.size.x as usize, 0..lens.size.y as usize];
+        let (mut low, mut high) = (Vector2::repeat(f64::MAX), Vector2::repeat(f64::MIN));
+        if self.shape.as_halfspace().is_some() {
+            return whole;
+        }
+        for corner in self.shape.compute_local_aabb().vertices() {
+            let Some(pixel) = lens.project(&from_vector(pose.transform_point(corner))) else { return whole };
+            (low, high) = (low.inf(&pixel), high.sup(&pixel));
+        }
+        [0, 1].map(|axis| low[axis] as usize..(high[axis].ceil() as usize).min(whole[axis].end))
+    }
+}
+
+impl Sight {
+    /// With the shapes that `shapes` gives for each link, where they are now.
+    pub fn new(physics: &Physics, shapes: impl Fn(Part, &Link) -> Vec<Geometry>) -> Self {
+        let mut targets = Vec::new();
+        for (mechanism, placed) in physics.mechanisms() {
+            for (link, described) in placed.robot().links() {
+                let part = Part { mechanism, link };
+                targets.extend(shapes(part, described).iter().map(|geometry| Target::new(part, geometry)));
+            }
+        }
+        let mut sight = Self { targets: targets.into(), poses: Vec::new() };
+        sight.update(physics);
+        sight
+    }
+
+    /// Moves the shapes to where their links are now.
+    pub fn update(&mut self, physics: &Physics) {
+        self.poses.clear();
+        let pose = |target: &Target| to_pose(&(physics.pose(target.part) * target.link_from_shape));
+        self.poses.extend(self.targets.iter().map(pose));
+    }
+
+    /// The first shape on a ray, within `farthest` lengths of its direction.
+    pub fn cast(&self, origin: &Vec3, direction: &Vec3, farthest: f64) -> Option<Hit> {
+        let (ray, mut nearest) = (Ray::new(to_vector(origin), to_vector(direction)), None);
+        for (target, pose) in self.targets.iter().zip(&self.poses) {
+            target.intercept(pose, &ray, farthest, &mut nearest);
+        }
+        nearest
+    }
+
+    /// Casts a ray through the middle of each pixel, row by row. The distances are depths.
+    pub fn scan(&self, lens: &Lens, hits: &mut Vec<Option<Hit>>) {
+        let (width, eye) = (lens.size.x as usize, to_vector(&lens.eye()));
+        hits.clear();
+        hits.resize(width * lens.size.y as usize, None);
+        for (target, pose) in self.targets.iter().zip(&self.poses) {
+            let [columns, rows] = target.footprint(pose, lens);
+            for row in rows {
+                for column in columns.clone() {
+                    let direction = lens.ray(Vector2::new(column as f64 + 0.5, row as f64 + 0.5));
+                    let ray = Ray::new(eye, to_vector(&direction));
+                    target.intercept(pose, &ray, f64::MAX, &mut hits[row * width + column]);
+                }
+            }
+        }
+    }
+}

@@ -1,0 +1,185 @@
+//! One open scene, with how the user is looking at it.
+
+use std::collections::BTreeSet;
+
+use super::camera::Camera;
+use super::ellipsoids::Ellipsoids;
+use super::looks::{bounds, shapes};
+use crate::model::LinkId;
+use crate::physics::{MechanismId, Part, Physics, Sight};
+use crate::scene::settings::{Overlay, Settings};
+use crate::simulation::Signals;
+use crate::spatial::Vec3;
+use crate::workbench::Workbench;
+
+/// One plot. It holds names, which outlast an edit of the scene.
+#[derive(Clone, Debug, Default)]
+pub struct Plot {
+    pub title: String,
+    pub signals: Vec<String>,
+    /// Whether the second of each pair of signals is drawn against the first.
+    pub pairs: bool,
+}
+
+pub struct Desk {
+    pub bench: Workbench,
+    pub camera: Camera,
+    /// The radius of the scene as it started, in m. Overlays are sized by it.
+    pub size: f64,
+    /// The scene key of a robot, link, joint, object or device.
+    pub selection: Option<String>,
+    /// The key of what the camera moves with, and where that was last.
+    pub followed: Option<(String, Option<Vec3>)>,
+    pub overlays: BTreeSet<Overlay>,
+    /// The keys of the links and objects that leave a trail.
+    pub trails: Vec<String>,
+    pub plots: Vec<Plot>,
+    /// The span of the plots' time axis, once the user has zoomed.
+    pub span: Option<[f64; 2]>,
+    /// What comes before `.force.x` in the wrench panel's signals.
+    pub wrench: Option<String>,
+    pub ellipsoids: Ellipsoids,
+    /// The link whose handle is shown.
+    pub handle: Option<String>,
+    /// What a click can hit, with the revision that it is for.
+    sight: Option<(u64, Sight)>,
+}
+
+fn opening_plots(settings: &Settings, signals: &Signals) -> Vec<Plot> {
+    /// The most signals in the plot of a scene that names none.
+    const MOST: usize = 12;
+    let names =
+        |pattern: &str| signals.select(pattern).into_iter().flatten().map(|id| signals.info(id).name.clone());
+    let Some(plots) = &settings.view.plots else {
+        let choices = [
+            ("Joint positions", "robots.*.joints.*.position"),
+            ("Position", "robots.*.base.position"),
+            ("Position", "objects.*.position"),
+        ];
+        let plots = choices.map(|(title, pattern)| Plot {
+            title: title.to_owned(),
+            signals: names(pattern).take(MOST).collect(),
+            pairs: false,
+        });
+        return plots.into_iter().filter(|plot| !plot.signals.is_empty()).take(1).collect();
+    };
+    let plots = plots.iter().map(|plot| Plot {
+        title: plot.title.clone(),
+        signals: plot.signals.iter().flat_map(|pattern| names(pattern)).collect(),
+        pairs: plot.pairs,
+    });
+    plots.collect()
+}
+
+/// The scene key of a link, or of the object that it is.
+pub fn key_of(physics: &Physics, part: Part) -> String {
+    let model = physics.mechanism(part.mechanism).model();
+    if model.is_object() {
+        model.key.clone()
+    } else {
+        format!("{}.links.{}", model.key, model.robot.link(part.link).name)
+    }
+}
+
+/// The robot or object that a scene key is in, and the link if it names one or its joint.
+pub fn find(physics: &Physics, key: &str) -> Option<(MechanismId, Option<LinkId>)> {
+    physics.mechanisms().find_map(|(id, mechanism)| {
+        let (rest, robot) = (key.strip_prefix(&mechanism.model().key)?, mechanism.robot());
+        let link = match (rest.strip_prefix(".links."), rest.strip_prefix(".joints.")) {
+            (Some(name), _) => robot.links().find(|(_, link)| link.name == name)?.0,
+            (_, Some(name)) => robot.joints().find(|(_, joint)| joint.name == name)?.1.child,
+            _ => return rest.is_empty().then_some((id, None)),
+        };
+        Some((id, Some(link)))
+    })
+}
+
+/// The link that a scene key names; for a whole robot its root.
+pub fn find_part(physics: &Physics, key: &str) -> Option<Part> {
+    find(physics, key).map(|(mechanism, link)| Part { mechanism, link: link.unwrap_or(LinkId::ROOT) })
+}
+
+impl Desk {
+    pub fn new(bench: Workbench) -> Self {
+        let (physics, view) = (bench.physics(), &bench.settings().view);
+        let robots = physics
+            .mechanisms()
+            .filter(|(_, robot)| !robot.model().is_object() && !robot.tree().dofs().is_empty());
+        let tips =
+            robots.map(|(mechanism, robot)| key_of(physics, Part { mechanism, link: robot.robot().tip() }));
+        let mut desk = Self {
+            camera: Camera::new(&view.camera, physics),
+            size: bounds(physics, |_| true).1,
+            selection: None,
+            followed: view.camera.follow.clone().map(|key| (key, None)),
+            overlays: view
+                .overlays
+                .clone()
+                .unwrap_or(vec![Overlay::Thrusters, Overlay::Rays])
+                .into_iter()
+                .collect(),
+            trails: view.trails.clone().unwrap_or_else(|| tips.collect()),
+            plots: opening_plots(bench.settings(), bench.signals()),
+            span: None,
+            wrench: view.wrench.clone(),
+            ellipsoids: Ellipsoids::new(bench.settings()),
+            handle: None,
+            sight: None,
+            bench,
+        };
+        desk.update();
+        desk
+    }
+
+    /// Brings what follows from the simulation up to date.
+    pub fn update(&mut self) {
+        let (physics, signals) = (self.bench.physics(), self.bench.signals());
+        if let Some((key, before)) = &mut self.followed {
+            let now = find_part(physics, key).map(|part| physics.pose(part).translation.vector);
+            self.camera.target += now.zip(*before).map_or(Vec3::zeros(), |(now, before)| now - before);
+            *before = now;
+        }
+        self.ellipsoids.update(physics);
+        let wrench =
+            self.wrench.iter().flat_map(|owner| ["force", "torque"].map(|part| format!("{owner}.{part}.x")));
+        let plotted = self.plots.iter().flat_map(|plot| plot.signals.iter().cloned());
+        self.bench.history.watched = plotted.chain(wrench).filter_map(|name| signals.id(&name)).collect();
+    }
+
+    /// The link under a point of the window, and the point of it that is seen there.
+    pub fn pick(&mut self, pointer: bevy_egui::egui::Pos2) -> Option<(Part, Vec3)> {
+        let (physics, revision) = (self.bench.physics(), self.bench.revision());
+        self.sight.take_if(|(made, _)| *made != revision);
+        let (_, sight) = self
+            .sight
+            .get_or_insert_with(|| (revision, Sight::new(physics, |part, _| shapes(physics, part))));
+        sight.update(physics);
+        let (eye, direction) = (self.camera.lens().eye(), self.camera.ray(pointer));
+        sight.cast(&eye, &direction, f64::MAX).map(|hit| (hit.part, eye + direction * hit.distance))
+    }
+
+    /// Whether a link is part of the selection.
+    pub fn selected(&self) -> impl Fn(Part) -> bool + use<> {
+        let found = self.selection.as_ref().and_then(|key| find(self.bench.physics(), key));
+        move |part| {
+            found.is_some_and(|(id, link)| id == part.mechanism && link.is_none_or(|link| link == part.link))
+        }
+    }
+
+    /// Fills the view with the selection, or with everything.
+    pub fn frame_selection(&mut self) {
+        let (physics, selected) = (self.bench.physics(), self.selected());
+        let all = self.selection.as_ref().and_then(|key| find(physics, key)).is_none();
+        self.camera.frame(bounds(physics, |part| all || selected(part)));
+    }
+
+    /// Makes the camera move with the selection, or stop doing so.
+    pub fn toggle_follow(&mut self) {
+        self.followed = self.selection.clone().filter(|_| self.followed.is_none()).map(|key| (key, None));
+    }
+
+    /// Adds a plot of some signals.
+    pub fn add_plot(&mut self, signals: Vec<String>) {
+        self.plots.push(Plot { signals, ..Plot::default() });
+    }
+}

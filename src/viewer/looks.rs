@@ -1,0 +1,126 @@
+//! What stands for each link in a picture, and what surrounds the scene.
+
+use crate::model::{Geometry, JointKind, Link, LinkId, Robot, Shape};
+use crate::physics::{Part, Physics};
+use crate::spatial::{Pose, Vec3, frame_with_z, rotation, transform_point};
+
+/// sRGB and opacity.
+pub type Colour = [f32; 4];
+
+const SHELL: Colour = [0.88, 0.89, 0.91, 1.0];
+const STEEL: Colour = [0.58, 0.61, 0.66, 1.0];
+pub const ACCENT: Colour = [0.96, 0.47, 0.12, 1.0];
+
+/// What a scene is set in.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Setting {
+    Water,
+    Orbit,
+    Ground,
+}
+
+impl Setting {
+    pub fn of(physics: &Physics) -> Self {
+        match physics.environment() {
+            environment if environment.fluid.is_some() => Self::Water,
+            environment if environment.gravity == Vec3::zeros() => Self::Orbit,
+            _ => Self::Ground,
+        }
+    }
+
+    /// The colour of the distance.
+    pub fn backdrop(self) -> Colour {
+        match self {
+            Self::Water => [0.04, 0.22, 0.31, 1.0],
+            Self::Orbit => [0.012, 0.014, 0.03, 1.0],
+            Self::Ground => [0.19, 0.21, 0.25, 1.0],
+        }
+    }
+
+    fn floor(self) -> Colour {
+        if self == Self::Water { [0.42, 0.46, 0.40, 1.0] } else { [0.36, 0.38, 0.42, 1.0] }
+    }
+}
+
+/// Bars to a link's children and a hub on its joint, for a robot whose description has no shapes.
+fn skeleton(robot: &Robot, link: LinkId) -> Vec<Geometry> {
+    let offsets =
+        || robot.joints().map(|(_, joint)| (joint.parent, joint.parent_from_joint.translation.vector));
+    let radius = 0.06 * offsets().map(|(_, offset)| offset.norm()).fold(0.3, f64::max);
+    let bar = |end: Vec3| {
+        let axis = frame_with_z(&end.try_normalize(1e-9)?);
+        let link_from_shape = Pose::from_parts((end / 2.0).into(), axis);
+        Some(Geometry {
+            shape: Shape::Capsule { radius, length: end.norm() },
+            link_from_shape,
+            colour: Some(SHELL),
+        })
+    };
+    let mut ends: Vec<_> =
+        offsets().filter(|&(parent, _)| parent == link).map(|(_, offset)| offset).collect();
+    if ends.is_empty() {
+        ends.push(robot.link(link).inertia.centre);
+    }
+    let hub = match robot.parent_joint(link) {
+        Some(joint) if joint.kind == JointKind::Fixed => None,
+        Some(joint) => {
+            Some((Shape::Cylinder { radius: 1.7 * radius, length: 3.0 * radius }, joint.axis, ACCENT))
+        }
+        None => Some((Shape::Sphere { radius: 1.5 * radius }, Vec3::z(), STEEL)),
+    };
+    let hub = hub.map(|(shape, axis, colour)| Geometry {
+        shape,
+        link_from_shape: rotation(frame_with_z(&axis)),
+        colour: Some(colour),
+    });
+    ends.into_iter().filter_map(bar).chain(hub).collect()
+}
+
+/// A link's shapes, each with a colour: its visuals, or failing those of the whole robot its collision
+/// shapes, or else a skeleton.
+pub fn shapes(physics: &Physics, part: Part) -> Vec<Geometry> {
+    let mechanism = physics.mechanism(part.mechanism);
+    let (robot, link) = (mechanism.robot(), mechanism.robot().link(part.link));
+    let any = |shapes: fn(&Link) -> &Vec<Geometry>| robot.links().any(|(_, link)| !shapes(link).is_empty());
+    let mut shapes = match (any(|link| &link.visuals), any(|link| &link.collisions)) {
+        (true, _) => link.visuals.clone(),
+        (false, true) => link.collisions.clone(),
+        (false, false) => skeleton(robot, part.link),
+    };
+    for geometry in &mut shapes {
+        geometry.colour.get_or_insert(match (&geometry.shape, mechanism.tree().frame(part.link).body) {
+            (Shape::Ground, _) => Setting::of(physics).floor(),
+            (_, 1..) if mechanism.model().is_object() => ACCENT,
+            (_, body) => [STEEL, SHELL][body % 2],
+        });
+    }
+    shapes
+}
+
+/// Every link of a scene.
+pub fn parts(physics: &Physics) -> impl Iterator<Item = Part> {
+    physics
+        .mechanisms()
+        .flat_map(|(mechanism, placed)| placed.robot().links().map(move |(link, _)| Part { mechanism, link }))
+}
+
+/// The centre and the radius of a ball round the links that `chosen` accepts.
+pub fn bounds(physics: &Physics, chosen: impl Fn(Part) -> bool) -> (Vec3, f64) {
+    let (mut low, mut high) = (Vec3::repeat(f64::MAX), Vec3::repeat(f64::MIN));
+    for part in parts(physics).filter(|&part| chosen(part)) {
+        let pose = physics.pose(part);
+        (low, high) = (low.inf(&pose.translation.vector), high.sup(&pose.translation.vector));
+        for geometry in shapes(physics, part) {
+            let world_from_shape = pose * geometry.link_from_shape;
+            for vertex in &geometry.shape.surface(8).vertices {
+                let point = transform_point(&world_from_shape, vertex);
+                (low, high) = (low.inf(&point), high.sup(&point));
+            }
+        }
+    }
+    if low.x > high.x {
+        (Vec3::zeros(), 1.0)
+    } else {
+        ((low + high) / 2.0, ((high - low).norm() / 2.0).max(0.05))
+    }
+}

@@ -1,0 +1,133 @@
+//! One plot of signals' history: against time, or against each other.
+
+use bevy_egui::egui::{Color32, Response, Ui, Vec2b};
+use egui_plot::{Line, LineStyle, Plot, PlotBounds, Points, VLine};
+
+use super::inspector::reading;
+use super::theme::{ACCENT, brief};
+use crate::record::short;
+use crate::simulation::SignalId;
+use crate::viewer::desk::Desk;
+
+/// One signal, and how it is drawn.
+pub struct Curve {
+    pub id: SignalId,
+    pub label: String,
+    pub colour: Color32,
+    pub style: LineStyle,
+}
+
+/// A plot with our axes, and none of its own ways to move.
+pub fn plain<'a>(id: impl std::hash::Hash + std::fmt::Debug, height: f32) -> Plot<'a> {
+    let tick = |mark: egui_plot::GridMark, _: &_| {
+        if mark.value.abs() < mark.step_size * 1e-6 { "0".to_owned() } else { short(mark.value) }
+    };
+    let plot =
+        Plot::new(id).height(height).y_axis_min_width(44.0).x_axis_formatter(tick).y_axis_formatter(tick);
+    plot.allow_drag(false)
+        .allow_zoom(false)
+        .allow_scroll(false)
+        .allow_boxed_zoom(false)
+        .allow_axis_zoom_drag(false)
+        .allow_double_click_reset(false)
+}
+
+/// The span of the time axis that all plots share.
+fn span(desk: &Desk) -> [f64; 2] {
+    desk.span.unwrap_or([0.0, desk.bench.end().max(1.0)])
+}
+
+/// A range round some values, which is never so narrow that it shows rounding error.
+fn range(values: impl Iterator<Item = f64>) -> [f64; 2] {
+    let (low, high) =
+        values.fold((f64::MAX, f64::MIN), |(low, high), value| (low.min(value), high.max(value)));
+    let (middle, half) = if low <= high { ((low + high) / 2.0, (high - low) / 2.0) } else { (0.0, 0.0) };
+    let half =
+        if half < 1e-12 { (0.1 * middle.abs()).max(1.0) } else { (1.12 * half).max(1e-3 * middle.abs()) };
+    [middle - half, middle + half]
+}
+
+/// Scrolling zooms, dragging pans, a click goes to a time and a double click shows the whole run.
+fn navigate(ui: &Ui, response: &Response, time: f64, desk: &mut Desk) {
+    let [from, to] = span(desk);
+    let zoom = ui.input_mut(|input| {
+        f64::from(input.zoom_delta() * (std::mem::take(&mut input.smooth_scroll_delta).y * 0.004).exp())
+    });
+    let shift = f64::from(response.drag_delta().x / response.rect.width()) * (from - to);
+    if response.double_clicked() {
+        desk.span = None;
+    } else if response.clicked() {
+        desk.bench.seek(time.clamp(0.0, desk.bench.end()));
+    } else if (zoom != 1.0 || shift != 0.0) && (to - from) / zoom > desk.bench.physics().stepping().timestep {
+        let zoomed = [from, to].map(|end| time + (end - time) / zoom + shift);
+        desk.span = Some(zoomed).filter(|[from, to]| *from > 0.0 || *to < desk.bench.end());
+    }
+}
+
+pub fn against_time(ui: &mut Ui, desk: &mut Desk, id: (&str, usize), curves: &[Curve], height: f32) {
+    let ([from, to], history) = (span(desk), &desk.bench.history);
+    let columns = ui.available_width() as usize / 2;
+    let points: Vec<_> = curves.iter().map(|curve| history.curve(curve.id, [from, to], columns)).collect();
+    let [low, high] = range(points.iter().flatten().map(|point| point[1]));
+    let shown = plain(id, height).show_y(false).label_formatter(|_| None).show(ui, |plot| {
+        plot.set_plot_bounds(PlotBounds::from_min_max([from, low], [to, high]));
+        for (curve, points) in curves.iter().zip(points) {
+            plot.line(
+                Line::new("", points).color(curve.colour).style(curve.style).width(1.4).allow_hover(false),
+            );
+        }
+        plot.vline(
+            VLine::new("", desk.bench.physics().time()).color(ACCENT.gamma_multiply(0.7)).allow_hover(false),
+        );
+    });
+    let Some(pointer) = shown.response.hover_pos() else { return };
+    let time = shown.transform.value_from_position(pointer).x;
+    if let Some(index) = history.between([0.0, time]).last() {
+        shown.response.clone().on_hover_ui_at_pointer(|ui| {
+            ui.weak(format!("{} s", history.time(index)));
+            for curve in curves {
+                let signal = desk.bench.signals().info(curve.id);
+                ui.colored_label(
+                    curve.colour,
+                    format!(
+                        "{}  {} {}",
+                        curve.label,
+                        reading(signal, history.sample(curve.id, index)),
+                        signal.unit
+                    ),
+                );
+            }
+        });
+    }
+    navigate(ui, &shown.response, time, desk);
+}
+
+/// Draws the second of each pair of curves against the first, with a dot for the present.
+pub fn against_each_other(ui: &mut Ui, desk: &Desk, id: (&str, usize), curves: &[Curve], height: f32) {
+    const MOST_POINTS: usize = 600;
+    let (history, signals) = (&desk.bench.history, desk.bench.signals());
+    let samples = history.between(span(desk));
+    let plot = plain(id, height).data_aspect(1.0).auto_bounds(Vec2b::TRUE);
+    let label = |at: &egui_plot::HoverPosition<'_>| match at {
+        egui_plot::HoverPosition::NearDataPoint { position, .. }
+        | egui_plot::HoverPosition::Elsewhere { position } => {
+            Some(format!("{}, {}", brief(position.x), brief(position.y)))
+        }
+    };
+    plot.label_formatter(label).show(ui, |plot| {
+        for [across, up] in curves.as_chunks().0 {
+            let thinned = samples.clone().step_by((samples.len() / MOST_POINTS).next_power_of_two());
+            let points = thinned.map(|index| [across, up].map(|curve| history.sample(curve.id, index)));
+            plot.line(
+                Line::new("", points.filter(|[x, y]| (x + y).is_finite()).collect::<Vec<_>>())
+                    .color(up.colour)
+                    .width(1.4),
+            );
+            plot.points(
+                Points::new("", vec![[across, up].map(|curve| signals.get(curve.id))])
+                    .color(up.colour)
+                    .radius(3.5),
+            );
+        }
+    });
+}

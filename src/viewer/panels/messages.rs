@@ -1,0 +1,47 @@
+//! Errors and notices, shown over the window.
+
+use std::time::Duration;
+
+use bevy_egui::egui::{Align2, Area, Context, Frame, Label, RichText, Stroke, Ui};
+
+use super::theme::{BAD, CARD, GOOD, hint};
+use crate::input::Diagnostic;
+use crate::viewer::Viewer;
+
+fn diagnostic(ui: &mut Ui, error: &Diagnostic) {
+    let text = error.to_string();
+    let (cause, rest) = text.split_once('\n').unwrap_or((&text, ""));
+    ui.add(Label::new(RichText::new(cause).color(BAD)).selectable(true));
+    ui.add(Label::new(RichText::new(rest).monospace()).selectable(true));
+}
+
+pub fn show(context: &Context, viewer: &mut Viewer) {
+    const NOTICE_LASTS: Duration = Duration::from_secs(4);
+    viewer.notice.take_if(|(_, since)| since.elapsed() > NOTICE_LASTS);
+    let divergence = viewer.desk.as_ref().and_then(|desk| desk.bench.divergence()).map(Diagnostic::from);
+    if viewer.error.is_none() && divergence.is_none() && viewer.notice.is_none() {
+        return;
+    }
+    let card =
+        |edge| Frame::new().fill(CARD).stroke(Stroke::new(1.0, edge)).corner_radius(6).inner_margin(10);
+    Area::new("messages".into()).anchor(Align2::CENTER_BOTTOM, [0.0, -50.0]).show(context, |ui| {
+        ui.set_max_width(600.0);
+        if let Some(error) = viewer.error.clone() {
+            card(BAD).show(ui, |ui| {
+                diagnostic(ui, &error);
+                if ui.button("Dismiss").clicked() {
+                    viewer.error = None;
+                }
+            });
+        }
+        if let Some(divergence) = divergence {
+            card(BAD).show(ui, |ui| {
+                diagnostic(ui, &divergence);
+                hint(ui, "Paused at the last good state. Change a setting, scrub back or reset.");
+            });
+        }
+        if let Some((notice, _)) = &viewer.notice {
+            card(GOOD).show(ui, |ui| ui.label(notice));
+        }
+    });
+}

@@ -1,0 +1,139 @@
+//! What the keys and the menus do, and the overlay that lists it.
+
+use bevy_egui::egui::{Context, Grid, Key, KeyboardShortcut, Modal, Modifiers, RichText};
+
+use super::Shell;
+use super::files::Purpose;
+use crate::viewer::Viewer;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Action {
+    Play,
+    Step,
+    Back,
+    Reset,
+    Faster,
+    Slower,
+    Frame,
+    Follow,
+    Panels,
+    Gallery,
+    Open,
+    Save,
+    Export,
+    Picture,
+    Help,
+}
+
+const ACTIONS: [(Action, &str, Modifiers, Key); 15] = [
+    (Action::Play, "Play or pause", Modifiers::NONE, Key::Space),
+    (Action::Step, "One step ahead", Modifiers::NONE, Key::ArrowRight),
+    (Action::Back, "One step back", Modifiers::NONE, Key::ArrowLeft),
+    (Action::Reset, "Reset", Modifiers::NONE, Key::R),
+    (Action::Faster, "Faster", Modifiers::NONE, Key::CloseBracket),
+    (Action::Slower, "Slower", Modifiers::NONE, Key::OpenBracket),
+    (Action::Frame, "Frame the selection", Modifiers::NONE, Key::F),
+    (Action::Follow, "Follow the selection, or stop", Modifiers::NONE, Key::T),
+    (Action::Panels, "Hide or show the panels", Modifiers::NONE, Key::H),
+    (Action::Gallery, "Gallery", Modifiers::NONE, Key::G),
+    (Action::Open, "Open…", Modifiers::COMMAND, Key::O),
+    (Action::Save, "Save the scene…", Modifiers::COMMAND, Key::S),
+    (Action::Export, "Export the plots as CSV…", Modifiers::COMMAND, Key::E),
+    (Action::Picture, "Save a screenshot", Modifiers::NONE, Key::F12),
+    (Action::Help, "Keys and mouse", Modifiers::NONE, Key::F1),
+];
+
+const GESTURES: [(&str, &str); 9] = [
+    ("Orbit", "Drag"),
+    ("Pan", "Right drag, or Shift + drag"),
+    ("Zoom", "Scroll"),
+    ("Select", "Click"),
+    ("Select and frame", "Double click"),
+    ("Pull a body with a spring", "Ctrl + drag"),
+    ("In a plot: zoom, pan, go to a time", "Scroll, drag, click"),
+    ("In a plot: show the whole run", "Double click"),
+    ("Larger or smaller panels", "Ctrl + plus, Ctrl + minus"),
+];
+
+impl Action {
+    fn entry(self) -> (&'static str, KeyboardShortcut) {
+        let (_, name, modifiers, key) = ACTIONS[self as usize];
+        (name, KeyboardShortcut::new(modifiers, key))
+    }
+
+    pub fn name(self) -> &'static str {
+        self.entry().0
+    }
+
+    pub fn keys(self, context: &Context) -> String {
+        match self.entry().1 {
+            KeyboardShortcut { logical_key: key @ (Key::OpenBracket | Key::CloseBracket), .. } => {
+                key.symbol_or_name().to_owned()
+            }
+            shortcut => context.format_shortcut(&shortcut),
+        }
+    }
+
+    pub fn needs_scene(self) -> bool {
+        !matches!(self, Self::Open | Self::Picture | Self::Help)
+    }
+
+    pub fn run(self, viewer: &mut Viewer, shell: &mut Shell) {
+        match (self, &mut viewer.desk) {
+            (Self::Open, desk) => shell.files.ask(Purpose::Open, desk.as_ref()),
+            (Self::Picture, _) => shell.wants_picture = true,
+            (Self::Help, _) => shell.shows_help ^= true,
+            (_, None) => {}
+            (Self::Play, Some(desk)) if desk.bench.is_playing() => desk.bench.pause(),
+            (Self::Play, Some(desk)) => desk.bench.play(),
+            (Self::Step, Some(desk)) => desk.bench.step_by(1),
+            (Self::Back, Some(desk)) => desk.bench.step_by(-1),
+            (Self::Reset, Some(desk)) => viewer.error = desk.bench.reset().err(),
+            (Self::Faster | Self::Slower, Some(desk)) => {
+                super::transport::shift(&mut desk.bench.clock, self == Self::Faster)
+            }
+            (Self::Frame, Some(desk)) => desk.frame_selection(),
+            (Self::Follow, Some(desk)) => desk.toggle_follow(),
+            (Self::Panels, _) => shell.hides_panels ^= true,
+            (Self::Gallery, _) => shell.shows_gallery ^= true,
+            (Self::Save, Some(desk)) => shell.files.ask(Purpose::Save, Some(desk)),
+            (Self::Export, Some(desk)) => shell.files.ask(Purpose::Export, Some(desk)),
+        }
+    }
+}
+
+/// Does what the pressed keys ask for, unless they are being typed into a field.
+pub fn obey(context: &Context, viewer: &mut Viewer, shell: &mut Shell) {
+    for (action, ..) in ACTIONS.into_iter().filter(|_| !context.egui_wants_keyboard_input()) {
+        let KeyboardShortcut { modifiers, logical_key } = action.entry().1;
+        for _ in 0..context.input_mut(|input| input.count_and_consume_key(modifiers, logical_key)) {
+            action.run(viewer, shell);
+        }
+    }
+}
+
+pub fn help(context: &Context, shown: &mut bool) {
+    if !*shown {
+        return;
+    }
+    let keys = ACTIONS.map(|(action, name, ..)| (name.trim_end_matches('…'), action.keys(context)));
+    let gestures = GESTURES.map(|(name, gesture)| (name, gesture.to_owned()));
+    let overlay = Modal::new("help".into()).show(context, |ui| {
+        ui.set_max_width(700.0);
+        ui.heading("Keys and mouse");
+        ui.add_space(6.0);
+        ui.horizontal_top(|ui| {
+            for (index, rows) in [&keys[..], &gestures[..]].into_iter().enumerate() {
+                Grid::new(index).spacing([16.0, 5.0]).show(ui, |ui| {
+                    for (name, how) in rows {
+                        ui.label(*name);
+                        ui.label(RichText::new(how).color(super::theme::ACCENT));
+                        ui.end_row();
+                    }
+                });
+                ui.add_space(16.0);
+            }
+        });
+    });
+    *shown = !overlay.should_close();
+}

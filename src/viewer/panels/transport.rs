@@ -1,0 +1,90 @@
+//! Play, pause, step, reset, speed and the timeline.
+
+use bevy_egui::egui::{Align, Button, ComboBox, Rect, RichText, Sense, Ui, WidgetInfo, pos2, vec2};
+
+use super::theme::{ACCENT, WARNING, cell};
+use crate::input::Diagnostic;
+use crate::viewer::desk::Desk;
+use crate::workbench::{Clock, Workbench};
+
+const SPEEDS: [f64; 9] = [0.05, 0.1, 0.25, 0.5, 1.0, 2.0, 5.0, 10.0, f64::INFINITY];
+
+/// Goes to the next speed up or down.
+pub fn shift(clock: &mut Clock, up: bool) {
+    let next = if up {
+        SPEEDS.iter().find(|&&speed| speed > clock.speed)
+    } else {
+        SPEEDS.iter().rfind(|&&speed| speed < clock.speed)
+    };
+    clock.speed = next.copied().unwrap_or(clock.speed);
+}
+
+fn speed_name(speed: f64) -> String {
+    if speed.is_finite() { format!("{speed}×") } else { "Flat out".to_owned() }
+}
+
+fn timeline(ui: &mut Ui, bench: &mut Workbench, width: f32) {
+    let (whole, response) = ui.allocate_exact_size(vec2(width, 22.0), Sense::CLICK | Sense::DRAG);
+    response.widget_info(|| WidgetInfo::slider(true, bench.physics().time(), "Timeline"));
+    let (track, length) =
+        (whole.shrink2(vec2(7.0, 8.0)), bench.end().max(bench.settings().simulation.duration.0).max(1e-9));
+    let until = |time: f64| {
+        Rect::from_min_max(track.min, pos2(track.min.x + track.width() * (time / length) as f32, track.max.y))
+    };
+    let visuals = ui.visuals();
+    let now = bench.physics().time();
+    for (time, fill) in [
+        (length, visuals.extreme_bg_color),
+        (bench.end(), visuals.widgets.inactive.bg_fill),
+        (now, visuals.selection.bg_fill),
+    ] {
+        ui.painter().rect_filled(until(time), 3, fill);
+    }
+    ui.painter().circle_filled(until(now).right_center(), 6.0, ACCENT);
+    if let Some(pointer) = response.interact_pointer_pos() {
+        bench.seek((f64::from((pointer.x - track.min.x) / track.width()) * length).clamp(0.0, bench.end()));
+    }
+    response.on_hover_text("Drag to go back through the run. Playing goes on from there.");
+}
+
+pub fn show(ui: &mut Ui, desk: &mut Desk) -> Result<(), Diagnostic> {
+    let (bench, mut outcome) = (&mut desk.bench, Ok(()));
+    ui.add_space(3.0);
+    ui.horizontal(|ui| {
+        let playing = bench.is_playing();
+        let main = Button::new(if playing { "Pause" } else { "Play" })
+            .min_size(vec2(60.0, 22.0))
+            .fill(ui.visuals().selection.bg_fill);
+        if ui.add(main).on_hover_text("Space").clicked() {
+            if playing { bench.pause() } else { bench.play() }
+        }
+        if ui.button("Step").on_hover_text("One timestep: Right. Left goes one back.").clicked() {
+            bench.step_by(1);
+        }
+        if ui.button("Reset").on_hover_text("Back to time zero, keeping your settings: R").clicked() {
+            outcome = bench.reset();
+        }
+        let speeds = ComboBox::from_id_salt("speed")
+            .width(76.0)
+            .height(400.0)
+            .selected_text(speed_name(bench.clock.speed))
+            .show_ui(ui, |ui| {
+                for speed in SPEEDS {
+                    ui.selectable_value(&mut bench.clock.speed, speed, speed_name(speed));
+                }
+            });
+        speeds.response.on_hover_text("Speed: [ and ]");
+        timeline(ui, bench, (ui.available_width() - 240.0).max(40.0));
+        cell(ui, 76.0, Align::Max, RichText::new(format!("{:.3} s", bench.physics().time())).monospace());
+        let factor = bench.clock.real_time_factor();
+        let pace = match (playing, bench.clock.is_behind()) {
+            _ if bench.is_seeking() => RichText::new("seeking").weak(),
+            (false, _) => RichText::new("paused").weak(),
+            (true, true) => RichText::new(format!("too slow: {factor:.2}× real time")).color(WARNING),
+            (true, false) => RichText::new(format!("{factor:.2}× real time")).weak(),
+        };
+        cell(ui, 150.0, Align::Max, pace);
+    });
+    ui.add_space(1.0);
+    outcome
+}

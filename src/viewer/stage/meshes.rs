@@ -1,0 +1,64 @@
+//! Our shapes as meshes that Bevy can draw.
+
+use std::collections::HashMap;
+
+use bevy::asset::RenderAssetUsages;
+use bevy::mesh::PrimitiveTopology;
+use bevy::prelude::*;
+
+use super::point;
+use crate::model::{self, Shape};
+
+/// The facets round a round shape.
+const SIDES: usize = 40;
+/// The side of the square that stands for the ground or a surface, in m.
+pub const HORIZON: f32 = 2000.0;
+
+/// Faces that meet at a shallow angle are shaded as one surface, and others keep their edge.
+fn shaded(mesh: &model::Mesh) -> Mesh {
+    /// The cosine of the steepest angle that is smoothed.
+    const CREASE: f32 = 0.8;
+    /// A vertex with more faces, such as the middle of a fine disc, is not smoothed: that is quadratic.
+    const MOST_FACES: usize = 64;
+    let triangles: Vec<[Vec3; 3]> =
+        mesh.corners().map(|corners| corners.map(|corner| point(&corner))).collect();
+    let place = |corner: Vec3| (corner + 0.0).to_array().map(f32::to_bits);
+    let face = |[a, b, c]: [Vec3; 3]| (b - a).cross(c - a).normalize_or(Vec3::Z);
+    let mut meeting: HashMap<_, Vec<(Vec3, f32)>> = HashMap::new();
+    for &triangle in &triangles {
+        for (index, &corner) in triangle.iter().enumerate() {
+            let [next, last] =
+                [1, 2].map(|ahead| (triangle[(index + ahead) % 3] - corner).normalize_or_zero());
+            meeting
+                .entry(place(corner))
+                .or_default()
+                .push((face(triangle), next.dot(last).clamp(-1.0, 1.0).acos()));
+        }
+    }
+    let normals = triangles.iter().flat_map(|&triangle| {
+        let own = face(triangle);
+        triangle.map(|corner| {
+            let around = &meeting[&place(corner)];
+            let alike = around
+                .iter()
+                .take_while(|_| around.len() <= MOST_FACES)
+                .filter(|(other, _)| other.dot(own) > CREASE);
+            alike.map(|(other, angle)| other * angle).sum::<Vec3>().normalize_or(own)
+        })
+    });
+    Mesh::new(PrimitiveTopology::TriangleList, RenderAssetUsages::default())
+        .with_inserted_attribute(Mesh::ATTRIBUTE_NORMAL, normals.collect::<Vec<_>>())
+        .with_inserted_attribute(Mesh::ATTRIBUTE_POSITION, triangles.concat())
+}
+
+/// A level square that reaches the horizon. Its tiles keep the depth of near points precise.
+pub fn plane() -> Mesh {
+    Plane3d::new(Vec3::Z, Vec2::splat(HORIZON / 2.0)).mesh().subdivisions(39).build()
+}
+
+pub fn of(shape: &Shape) -> Mesh {
+    match shape {
+        Shape::Ground => plane(),
+        solid => shaded(&solid.surface(SIDES)),
+    }
+}

@@ -1,0 +1,91 @@
+//! The 3D view. It only reads the simulation, and keeps the world's z up.
+
+mod bodies;
+mod glass;
+mod meshes;
+mod overlays;
+mod surroundings;
+
+use bevy::camera::visibility::RenderLayers;
+use bevy::camera::{CameraOutputMode, Viewport};
+use bevy::core_pipeline::tonemapping::Tonemapping;
+use bevy::prelude::*;
+use bevy::render::render_resource::BlendState;
+use bevy_egui::{EguiContext, EguiGlobalSettings, PrimaryEguiContext};
+
+use super::Viewer;
+use super::camera::FIELD_OF_VIEW;
+use super::looks::Colour;
+use crate::spatial::{self, Pose};
+
+pub fn plugin(app: &mut App) {
+    let drawing = (
+        bodies::build,
+        bodies::place,
+        aim,
+        surroundings::dress,
+        surroundings::grid,
+        overlays::draw,
+        glass::show,
+    );
+    app.init_gizmo_group::<overlays::OnTop>()
+        .init_resource::<glass::Glass>()
+        .add_systems(Startup, (spawn_cameras, surroundings::spawn, overlays::configure))
+        .add_systems(Update, (update, drawing.chain()).chain());
+}
+
+fn update(mut viewer: ResMut<Viewer>) {
+    viewer.desk.iter_mut().for_each(super::Desk::update);
+}
+
+fn point(vector: &spatial::Vec3) -> Vec3 {
+    Vec3::new(vector.x as f32, vector.y as f32, vector.z as f32)
+}
+
+fn transform(pose: &Pose) -> Transform {
+    let turn = nalgebra::UnitQuaternion::from_rotation_matrix(&pose.rotation).cast::<f32>();
+    Transform::from_translation(point(&pose.translation.vector))
+        .with_rotation(Quat::from_array(turn.coords.into()).normalize())
+}
+
+fn colour([red, green, blue, opacity]: Colour) -> Color {
+    Color::srgba(red, green, blue, opacity)
+}
+
+fn spawn_cameras(mut commands: Commands, mut egui: ResMut<EguiGlobalSettings>) {
+    egui.auto_create_primary_context = false;
+    commands.spawn((Camera3d::default(), Msaa::Sample4, Tonemapping::None, DistanceFog::default()));
+    let over_the_view = Camera {
+        order: 1,
+        output_mode: CameraOutputMode::Write {
+            blend_state: Some(BlendState::PREMULTIPLIED_ALPHA_BLENDING),
+            clear_color: ClearColorConfig::None,
+        },
+        clear_color: ClearColorConfig::Custom(Color::NONE),
+        ..default()
+    };
+    commands.spawn((PrimaryEguiContext, Camera2d, Msaa::Off, RenderLayers::none(), over_the_view));
+}
+
+fn aim(
+    viewer: Res<Viewer>,
+    window: Single<&Window>,
+    mut egui: Single<&mut EguiContext>,
+    view: Single<(&mut Camera, &mut Transform, &mut Projection), With<Camera3d>>,
+) {
+    let Some(desk) = &viewer.desk else { return };
+    let (mut camera, mut placement, mut projection) = view.into_inner();
+    let area = desk.camera.viewport * egui.get_mut().pixels_per_point();
+    let whole = window.physical_size().max(UVec2::ONE);
+    let corner = UVec2::new(area.min.x as u32, area.min.y as u32).min(whole - 1);
+    let size =
+        UVec2::new(area.width().ceil() as u32, area.height().ceil() as u32).clamp(UVec2::ONE, whole - corner);
+    camera.viewport = Some(Viewport { physical_position: corner, physical_size: size, ..default() });
+    *placement = Transform::from_translation(point(&desk.camera.lens().eye()))
+        .looking_at(point(&desk.camera.target), Vec3::Z);
+    if let Projection::Perspective(lens) = &mut *projection {
+        let distance = desk.camera.distance as f32;
+        (lens.fov, lens.near, lens.far) = (FIELD_OF_VIEW as f32, distance * 0.01, distance * 1e4);
+        lens.near_clip_plane = Vec4::new(0.0, 0.0, -1.0, -lens.near);
+    }
+}

@@ -1,0 +1,222 @@
+//! What is drawn over the scene: the chosen overlays, the ellipsoids and the user's grip.
+
+use std::f32::consts::FRAC_PI_2;
+
+use bevy::prelude::*;
+
+use super::glass::{Form, Glass};
+use super::{colour, point, transform};
+use crate::devices::{Beams, Thrusters};
+use crate::model::Shape;
+use crate::physics::Physics;
+use crate::record::PALETTE;
+use crate::scene::settings::Overlay;
+use crate::simulation::SignalId;
+use crate::spatial::{self, frame_with_z, transform_point};
+use crate::viewer::Viewer;
+use crate::viewer::desk::Desk;
+use crate::viewer::ellipsoids::COLOURS;
+use crate::viewer::looks::{ACCENT, parts};
+
+/// Lines that show through the bodies.
+#[derive(Default, Reflect, GizmoConfigGroup)]
+#[reflect(no_auto_register)]
+pub struct OnTop;
+
+pub fn configure(mut store: ResMut<GizmoConfigStore>) {
+    store.config_mut::<DefaultGizmoConfigGroup>().0.line.width = 1.5;
+    store.config_mut::<OnTop>().0.depth_bias = -1.0;
+}
+
+fn hue(index: usize) -> Color {
+    Color::srgb_u8(
+        PALETTE[index % PALETTE.len()][0],
+        PALETTE[index % PALETTE.len()][1],
+        PALETTE[index % PALETTE.len()][2],
+    )
+}
+
+pub fn draw(viewer: Res<Viewer>, mut lines: Gizmos, mut on_top: Gizmos<OnTop>, mut glass: ResMut<Glass>) {
+    let Some(desk) = &viewer.desk else { return };
+    // A length that looks the same at any zoom.
+    let (physics, unit) = (desk.bench.physics(), desk.camera.distance as f32 * 0.03);
+    for overlay in &desk.overlays {
+        match overlay {
+            Overlay::Frames => {
+                parts(physics).for_each(|part| on_top.axes(transform(&physics.pose(part)), unit))
+            }
+            Overlay::JointAxes => joint_axes(physics, unit, &mut on_top),
+            Overlay::Centres => centres(physics, unit, &mut on_top),
+            Overlay::Collisions => collisions(physics, &mut on_top),
+            Overlay::Contacts => contacts(physics, unit, &mut on_top),
+            Overlay::FluidLoads => fluid_loads(physics, unit, &mut on_top),
+            Overlay::Thrusters => plumes(desk, &mut glass),
+            Overlay::Rays => rays(desk, unit, &mut lines),
+            Overlay::Trails => trails(desk, &mut lines),
+        }
+    }
+    for (kind, pose, semi_axes) in desk.ellipsoids.solids(physics) {
+        let ([red, green, blue], placement) =
+            (COLOURS[kind], transform(&pose).with_scale(point(&semi_axes).max(Vec3::splat(unit * 0.02))));
+        glass.0.push((Form::Ball, placement, [red, green, blue, 40]));
+        for [u, v] in [[Vec3::X, Vec3::Y], [Vec3::Y, Vec3::Z], [Vec3::Z, Vec3::X]] {
+            let around = (0..=64).map(|step| (step as f32 * FRAC_PI_2 / 16.0).sin_cos());
+            on_top.linestrip(
+                around.map(|(sin, cos)| placement * (u * cos + v * sin)),
+                Color::srgb_u8(red, green, blue),
+            );
+        }
+    }
+    if let Some(grip) = &desk.bench.hand().grip {
+        on_top.line(point(&grip.point(physics)), point(&grip.target), colour(ACCENT));
+        on_top.sphere(point(&grip.target), unit * 0.15, colour(ACCENT));
+    }
+}
+
+fn joint_axes(physics: &Physics, unit: f32, gizmos: &mut Gizmos<OnTop>) {
+    for (_, mechanism) in physics.mechanisms() {
+        for (_, joint) in mechanism.robot().joints().filter(|(_, joint)| joint.kind.is_single()) {
+            let pose = mechanism.pose(joint.child);
+            let (pivot, axis) =
+                (point(&pose.translation.vector), point(&(pose.rotation * joint.axis)) * unit);
+            gizmos.arrow(pivot - axis, pivot + axis * 1.5, hue(3)).with_tip_length(unit * 0.4);
+        }
+    }
+}
+
+fn centres(physics: &Physics, unit: f32, gizmos: &mut Gizmos<OnTop>) {
+    for (id, mechanism) in physics.mechanisms() {
+        let kinematics = mechanism.kinematics();
+        for inertia in kinematics.inertias.iter().skip(1).filter(|inertia| inertia.mass > 0.0) {
+            gizmos.sphere(point(&(inertia.centre + kinematics.origin)), unit * 0.15, hue(1)).resolution(12);
+        }
+        if kinematics.inertias.len() > 2 {
+            gizmos.sphere(point(&kinematics.centre_of_mass()), unit * 0.35, hue(1));
+        }
+        for hull in mechanism.model().hulls.iter().filter(|hull| hull.body() != 0) {
+            let centre = transform_point(
+                &kinematics.poses[hull.body()],
+                &physics.fluid_loads(id, hull).centre_of_buoyancy,
+            );
+            gizmos.cross(point(&(centre + kinematics.origin)), unit * 0.3, hue(0));
+        }
+    }
+}
+
+fn collisions(physics: &Physics, gizmos: &mut Gizmos<OnTop>) {
+    /// A finer mesh is drawn by a sample of its triangles.
+    const MOST_TRIANGLES: usize = 400;
+    let paint = hue(2).with_alpha(0.6);
+    for part in parts(physics) {
+        for geometry in &physics.mechanism(part.mechanism).robot().link(part.link).collisions {
+            let placement = transform(&(physics.pose(part) * geometry.link_from_shape));
+            if let Shape::Box { size } = geometry.shape {
+                gizmos.cube(placement.with_scale(point(&size)), paint);
+                continue;
+            }
+            let mesh = geometry.shape.surface(12);
+            for [a, b, c] in mesh.corners().step_by(mesh.triangles.len().div_ceil(MOST_TRIANGLES).max(1)) {
+                gizmos
+                    .linestrip([a, b, c, a].map(|corner| placement * point(&corner)), paint.with_alpha(0.25));
+            }
+        }
+    }
+}
+
+/// Draws forces at their points, in proportion to each other.
+fn arrows(forces: &[(spatial::Vec3, spatial::Vec3, Color)], unit: f32, gizmos: &mut Gizmos<OnTop>) {
+    let largest = forces.iter().map(|(_, force, _)| force.norm()).fold(1e-6, f64::max);
+    for (from, force, paint) in forces.iter().filter(|(_, force, _)| force.norm() > 0.01 * largest) {
+        gizmos.arrow(point(from), point(from) + point(&(force / largest)) * (4.0 * unit), *paint);
+    }
+}
+
+fn contacts(physics: &Physics, unit: f32, gizmos: &mut Gizmos<OnTop>) {
+    let on_a_moving_link = |contact: &crate::physics::Contact| {
+        let moves =
+            |part: crate::physics::Part| physics.mechanism(part.mechanism).tree().frame(part.link).body != 0;
+        (contact.point, if moves(contact.parts[1]) { contact.force } else { -contact.force }, hue(4))
+    };
+    arrows(&physics.contacts().iter().map(on_a_moving_link).collect::<Vec<_>>(), unit, gizmos);
+}
+
+fn fluid_loads(physics: &Physics, unit: f32, gizmos: &mut Gizmos<OnTop>) {
+    let mut forces: [Vec<_>; 3] = default();
+    for (id, mechanism) in physics.mechanisms() {
+        for hull in mechanism.model().hulls.iter().filter(|hull| hull.body() != 0) {
+            let (loads, pose) = (physics.fluid_loads(id, hull), &mechanism.kinematics().poses[hull.body()]);
+            let centre = transform_point(pose, &loads.centre_of_buoyancy) + mechanism.kinematics().origin;
+            for (index, (load, paint)) in
+                [(loads.buoyancy, 0), (loads.drag, 4), (loads.added_mass, 3)].into_iter().enumerate()
+            {
+                forces[index].push((centre, pose.rotation * load.force, hue(paint)));
+            }
+        }
+    }
+    // Buoyancy would dwarf the other two, so it has a scale of its own.
+    arrows(&forces[0], unit, gizmos);
+    arrows(&forces[1..].concat(), unit, gizmos);
+}
+
+fn plumes(desk: &Desk, glass: &mut Glass) {
+    let (physics, thrusters) =
+        (desk.bench.physics(), desk.bench.simulation().world().resource::<Thrusters>());
+    for port in &thrusters.0 {
+        let share = desk.bench.signals().get(port.thrust) / port.range[1];
+        let spread = thrusters
+            .0
+            .iter()
+            .filter(|other| other.part == port.part)
+            .map(|other| other.position.norm())
+            .fold(0.2, f64::max);
+        if share.abs() > 0.005 {
+            let nozzle = spatial::Pose::from_parts(
+                port.position.into(),
+                frame_with_z(&(port.direction * -share.signum())),
+            );
+            let scale = Vec3::new(0.09, 0.09, 1.2 * share.abs().sqrt() as f32) * spread as f32;
+            glass.0.push((
+                Form::Plume,
+                transform(&(physics.pose(port.part) * nozzle)).with_scale(scale),
+                [190, 230, 255, 90],
+            ));
+        }
+    }
+}
+
+fn rays(desk: &Desk, unit: f32, gizmos: &mut Gizmos) {
+    const LASER: Color = Color::srgb(1.0, 0.25, 0.2);
+    for beam in &desk.bench.simulation().world().resource::<Beams>().0 {
+        let (pose, distance) =
+            (desk.bench.physics().pose(beam.part), desk.bench.signals().get(beam.distance));
+        let [from, to] = [0.0, distance]
+            .map(|along| point(&transform_point(&pose, &(beam.position + beam.direction * along))));
+        let returns = distance < beam.max_range;
+        gizmos.line_gradient(
+            from,
+            to,
+            LASER.with_alpha(0.6),
+            LASER.with_alpha(if returns { 0.6 } else { 0.0 }),
+        );
+        if returns {
+            gizmos.sphere(to, unit * 0.06, LASER).resolution(6);
+        }
+    }
+}
+
+fn trails(desk: &Desk, gizmos: &mut Gizmos) {
+    const MOST_POINTS: usize = 1000;
+    let (history, signals) = (&desk.bench.history, desk.bench.signals());
+    let past = history.between([0.0, desk.bench.physics().time()]);
+    let owners = desk.trails.iter().filter_map(|owner| signals.id(&format!("{owner}.position.x")));
+    for (index, x) in owners.enumerate() {
+        let at = |sample: usize| {
+            point(&spatial::Vec3::from_fn(|axis, _| history.sample(SignalId(x.0 + axis), sample)))
+        };
+        let points = past.clone().step_by((past.len() / MOST_POINTS).next_power_of_two()).map(at);
+        gizmos.linestrip(
+            points.filter(|point| point.is_finite()).chain([point(&signals.vector(x))]),
+            hue(index + 1),
+        );
+    }
+}

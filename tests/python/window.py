@@ -1,0 +1,111 @@
+"""Drives the desktop app under Xvfb with real mouse and key events, and reads back its state."""
+
+import contextlib
+import json
+import os
+import subprocess
+import time
+
+from conftest import FARHAND
+
+PATIENCE = 90
+
+
+@contextlib.contextmanager
+def display():
+    read, write = os.pipe()
+    command = ["Xvfb", "-displayfd", str(write), "-screen", "0", "1280x720x24", "-nolisten", "tcp"]
+    with subprocess.Popen(command, pass_fds=[write], stderr=subprocess.DEVNULL) as server:
+        os.close(write)
+        try:
+            with os.fdopen(read) as number:
+                yield {**os.environ, "DISPLAY": f":{number.readline().strip()}"}
+        finally:
+            server.terminate()
+
+
+class Window:
+    def __init__(self, environment, folder, *arguments):
+        self.environment, self.report = environment, folder / "report.json"
+        command = [FARHAND, "view", *map(str, arguments), "--report", self.report]
+        self.process = subprocess.Popen(command, env=environment, cwd=folder)
+
+    def __enter__(self):
+        self.until(lambda state: state["frames"] > 3)
+        window = self.xdotool("search", "--name", "Farhand").split()[0]
+        self.xdotool("windowmove", window, 0, 0, "windowfocus", window)
+        return self
+
+    def __exit__(self, *_):
+        self.process.kill()
+        self.process.wait()
+
+    def xdotool(self, *arguments):
+        return subprocess.check_output(["xdotool", *map(str, arguments)], env=self.environment, text=True)
+
+    def until(self, holds):
+        deadline = time.monotonic() + PATIENCE
+        while time.monotonic() < deadline:
+            assert self.process.poll() is None, "the app has exited"
+            if self.report.exists() and holds(state := json.loads(self.report.read_text())):
+                return state
+            time.sleep(0.02)
+        raise AssertionError("the window never reached the state")
+
+    def scene(self, holds=lambda _: True):
+        return self.until(lambda state: state["scene"] and holds(state["scene"]))["scene"]
+
+    def send(self, *arguments):
+        """Sends events, and waits for the frames that take them in."""
+        self.xdotool(*arguments)
+        before = self.until(lambda _: True)["frames"]
+        return self.until(lambda state: state["frames"] > before + 2)
+
+    def box(self, text):
+        def matching(state):
+            return [control["box"] for control in state["controls"] if control["text"] == text]
+
+        return matching(self.until(matching))[0]
+
+    def shows(self, text):
+        return self.until(lambda state: any(text in control["text"] for control in state["controls"]))
+
+    def at(self, text, share=0.5):
+        left, top, right, bottom = self.box(text)
+        return left + (right - left) * share, (top + bottom) / 2
+
+    def beside(self, text, role):
+        """The middles of the controls of a role in the same row as a label, from the left."""
+        _, top, _, bottom = self.box(text)
+        boxes = [control["box"] for control in self.until(lambda _: True)["controls"] if control["role"] == role]
+        middles = [((box[0] + box[2]) / 2, (box[1] + box[3]) / 2) for box in boxes]
+        return sorted(middle for middle in middles if top <= middle[1] <= bottom)
+
+    def move(self, place):
+        self.send("mousemove", round(place[0]), round(place[1]))
+
+    def click(self, target):
+        self.move(self.at(target) if isinstance(target, str) else target)
+        self.send("click", 1)
+
+    def press(self, start, end, button=1):
+        """Drags, and leaves the button down."""
+        self.move(start)
+        self.send("mousedown", button)
+        self.move(((start[0] + end[0]) / 2, (start[1] + end[1]) / 2))
+        self.move(end)
+
+    def drag(self, start, end, button=1):
+        self.press(start, end, button)
+        self.send("mouseup", button)
+
+    def chord(self, key):
+        self.send("keydown", "ctrl")
+        self.send("key", key)
+        self.send("keyup", "ctrl")
+
+    def enter(self, text):
+        """Replaces the text of the field that has the focus."""
+        self.chord("a")
+        self.send("type", "--", text)
+        self.send("key", "Return")
