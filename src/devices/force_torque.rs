@@ -117,7 +117,9 @@ fn sense(mut sensors: Query<&mut ForceTorque>, physics: Res<Physics>, mut signal
                 .reaction(*part)
                 .vector()
                 .map_with_location(|row, _, value| value + noise.normal(deviations[row / 3]));
-            let smooth = filtered.insert(filtered.map_or(raw, |before| before.lerp(&raw, *blend)));
+            let smooth = filtered.map_or(raw, |before| before.lerp(&raw, *blend));
+            // The reading at time zero is from before any actuator or contact has acted.
+            *filtered = (physics.steps() > 0).then_some(smooth);
             values[..6].copy_from_slice(raw.as_slice());
             values[6..].copy_from_slice(smooth.as_slice());
         });

@@ -56,6 +56,6 @@ fn explain(message: &str, name: &str) -> Problem {
         .help(format!("write {}", expected.replace("a sequence", "a list")))
     } else {
         Problem::new(format!("`{name}` is not valid: {}", message.trim()))
-            .help("see docs/scenes.md for its form")
+            .help("see docs/reference.md for its form")
     }
 }

@@ -4,9 +4,9 @@ use std::f64::consts::FRAC_PI_2;
 
 use bevy_egui::egui::{self, Pos2, Rect, Vec2};
 
-use super::looks::bounds;
+use super::looks::stage;
 use crate::physics::Physics;
-use crate::scene::settings::CameraSettings;
+use crate::scene::settings::Settings;
 use crate::spatial::{Lens, Pose, Vec3};
 
 /// The view's height as an angle, in rad.
@@ -26,7 +26,8 @@ pub struct Camera {
 
 impl Camera {
     /// As the scene says, and otherwise showing all of it.
-    pub fn new(settings: &CameraSettings, physics: &Physics) -> Self {
+    pub fn new(scene: &Settings, physics: &Physics) -> Self {
+        let settings = &scene.view.camera;
         let mut camera = Self {
             target: Vec3::zeros(),
             distance: 3.0,
@@ -34,7 +35,7 @@ impl Camera {
             elevation: settings.elevation.unwrap_or(0.35),
             viewport: Rect::from_min_size(Pos2::ZERO, Vec2::splat(600.0)),
         };
-        camera.frame(bounds(physics, |_| true));
+        camera.frame(stage(scene, physics));
         camera.target = settings.target.map_or(camera.target, Vec3::from);
         camera.distance = settings.distance.map_or(camera.distance, |distance| distance.0);
         camera.orbit(Vec2::ZERO);

@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 
 use super::camera::Camera;
 use super::ellipsoids::Ellipsoids;
-use super::looks::{bounds, shapes};
+use super::looks::{bounds, shapes, stage};
 use crate::model::LinkId;
 use crate::physics::{MechanismId, Part, Physics, Sight};
 use crate::scene::settings::{Overlay, Settings};
@@ -24,8 +24,10 @@ pub struct Plot {
 pub struct Desk {
     pub bench: Workbench,
     pub camera: Camera,
-    /// The radius of the scene as it started, in m. Overlays are sized by it.
+    /// The radius of the scene as it started, in m.
     pub size: f64,
+    /// The height of the grid where there is no ground, in m. It is below whatever swings freely.
+    pub floor: f64,
     /// The scene key of a robot, link, joint, object or device.
     pub selection: Option<String>,
     /// The key of what the camera moves with, and where that was last.
@@ -107,9 +109,11 @@ impl Desk {
             .filter(|(_, robot)| !robot.model().is_object() && !robot.tree().dofs().is_empty());
         let tips =
             robots.map(|(mechanism, robot)| key_of(physics, Part { mechanism, link: robot.robot().tip() }));
+        let (centre, size) = stage(bench.settings(), physics);
         let mut desk = Self {
-            camera: Camera::new(&view.camera, physics),
-            size: bounds(physics, |_| true).1,
+            camera: Camera::new(bench.settings(), physics),
+            size,
+            floor: if bench.settings().actuators.is_empty() { centre.z - size } else { 0.0 },
             selection: None,
             followed: view.camera.follow.clone().map(|key| (key, None)),
             overlays: view

@@ -1,7 +1,9 @@
 //! What stands for each link in a picture, and what surrounds the scene.
 
+use crate::dynamics::Base;
 use crate::model::{Geometry, JointKind, Link, LinkId, Robot, Shape};
 use crate::physics::{Part, Physics};
+use crate::scene::settings::Settings;
 use crate::spatial::{Pose, Vec3, frame_with_z, rotation, transform_point};
 
 /// sRGB and opacity.
@@ -122,5 +124,21 @@ pub fn bounds(physics: &Physics, chosen: impl Fn(Part) -> bool) -> (Vec3, f64) {
         (Vec3::zeros(), 1.0)
     } else {
         ((low + high) / 2.0, ((high - low).norm() / 2.0).max(0.05))
+    }
+}
+
+/// A ball round the whole scene. For a lone fixed robot with no actuators it holds every way that it can swing.
+pub fn stage(settings: &Settings, physics: &Physics) -> (Vec3, f64) {
+    let (centre, radius) = bounds(physics, |_| true);
+    match physics.mechanisms().next().map(|(_, robot)| robot) {
+        Some(robot)
+            if physics.mechanisms().len() == 1
+                && settings.actuators.is_empty()
+                && robot.tree().base() == Base::Fixed =>
+        {
+            let root = robot.pose(LinkId::ROOT).translation.vector;
+            (root, radius.max(0.9 * ((centre - root).norm() + radius)))
+        }
+        _ => (centre, radius),
     }
 }

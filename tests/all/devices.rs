@@ -162,9 +162,10 @@ fn an_imu_reads_gravity_and_the_centripetal_acceleration_in_its_own_axes() {
 #[test]
 fn a_force_sensors_filter_has_its_time_constant() {
     let slide = one_joint("prismatic", "1 0 0", "", &link("bob", 1.0, "0 0 0", [0.1; 3], ""));
-    let text =
-        "[actuators.a]\nkind = 'torque'\ncommand = -10\n[sensors.s]\nkind = 'force_torque'\ncutoff = 2";
+    let text = "[actuators.a]\nkind = 'torque'\n[sensors.s]\nkind = 'force_torque'\ncutoff = 2";
     each_integrator(&slide, text, |integrator, mut run| {
+        run.advance(0.01);
+        run.command("actuators.a.j.effort", -10.0).unwrap();
         run.advance(0.101);
         assert_near(
             integrator,

@@ -11,6 +11,7 @@ mod fluid;
 mod joints;
 mod manipulability;
 mod model;
+mod reference;
 mod repeatability;
 mod spatial;
 mod support;

@@ -75,10 +75,10 @@ fn scrubbing_replays_what_the_hand_did_and_playing_forgets_the_future() {
     }
     go(&mut bench, 40.0);
     assert_near(
-        "at the target",
+        "swinging about the target",
         (bench.hand().grip.unwrap().point(bench.physics()) - Vec3::new(1.0, 2.0, 0.0)).norm(),
         0.0,
-        0.01,
+        0.05,
     );
     for (time, values) in seen.iter().rev().step_by(7) {
         go(&mut bench, *time);

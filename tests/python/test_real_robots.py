@@ -27,7 +27,9 @@ def test_a_quadruped_stands_on_its_servos_with_its_weight_on_the_ground(integrat
     settings |= {f"robots.a1.joints.{leg}_calf_joint.position": -1.5 for leg in legs}
     scene = tmp_path / "stand.toml"
     assert farhand("new", QUADRUPED, "--output", scene, *changes(settings)).returncode == 0
-    final = farhand_json("run", scene, *changes({"simulation.integrator": integrator, "simulation.duration": 2}))["final"]
+    final = farhand_json("run", scene, *changes({"simulation.integrator": integrator, "simulation.duration": 2}))[
+        "final"
+    ]
     weight = farhand_json("inspect", QUADRUPED)["mass"] * 9.81
     assert final["robots.a1.contact.force.z"] == pytest.approx(weight, rel=1e-3)
     assert final["robots.a1.base.position.z"] == pytest.approx(0.31, abs=0.01)

@@ -3,6 +3,7 @@
 import csv
 import math
 import os
+import shutil
 import subprocess
 
 import pytest
@@ -26,6 +27,8 @@ distance = 7
 
 @pytest.fixture(scope="module")
 def screen():
+    if not (shutil.which("Xvfb") and shutil.which("xdotool")) and "FARHAND_NEEDS_WINDOW" not in os.environ:
+        pytest.skip("the window's tests need Xvfb and xdotool")
     with display() as environment:
         yield environment
 
@@ -57,7 +60,7 @@ def test_open_pause_step_scrub_plot_and_export(screen, tmp_path):
         assert window.scene()["plots"][-1] == ["robots.servicer.joints.elbow.effort"]
 
         window.click("Export CSV")
-        window.click("💾  Save")
+        window.click("Save")
         window.shows("Saved")
         rows = list(csv.DictReader((tmp_path / "free_flyer.csv").read_text().splitlines()))
         name = "robots.servicer.joints.elbow.effort"
@@ -106,7 +109,7 @@ def test_drag_a_body_change_a_setting_save_and_reload(screen, tmp_path):
         assert len(window.scene()["edits"]) == 1
 
         window.chord("s")
-        window.click("💾  Save")
+        window.click("Save")
         window.click("Overwrite")
         window.shows("Saved")
         assert "gravity = [0, 0, -0.5]  # in orbit" in path.read_text()
@@ -141,7 +144,7 @@ def test_a_slow_scene_says_so_and_the_window_still_answers(screen, tmp_path):
         assert not window.scene()["playing"]
 
 
-@pytest.mark.parametrize("scene", ["underwater_arm", ROBOTS / "ur_description/urdf/ur5_robot.urdf"])
+@pytest.mark.parametrize("scene", ["underwater_arm", ROBOTS / "panda_description/urdf/panda.urdf"])
 def test_a_screenshot_shows_the_scene(screen, tmp_path, scene):
     path = tmp_path / "shot.png"
     subprocess.run([FARHAND, "view", scene, "--screenshot", path, "--at", "1"], env=screen, check=True)

@@ -8,7 +8,7 @@ import time
 
 from conftest import FARHAND
 
-PATIENCE = 90
+PATIENCE = 60
 
 
 @contextlib.contextmanager

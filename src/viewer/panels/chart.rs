@@ -1,7 +1,7 @@
 //! One plot of signals' history: against time, or against each other.
 
 use bevy_egui::egui::{Color32, Response, Ui, Vec2b};
-use egui_plot::{Line, LineStyle, Plot, PlotBounds, Points, VLine};
+use egui_plot::{GridInput, GridMark, Line, LineStyle, Plot, PlotBounds, Points, VLine};
 
 use super::inspector::reading;
 use super::theme::{ACCENT, brief};
@@ -17,13 +17,23 @@ pub struct Curve {
     pub style: LineStyle,
 }
 
+/// Round numbers, at least `spacing` of the plot's least grid steps apart.
+fn ticks(input: &GridInput, spacing: f64) -> Vec<GridMark> {
+    let least = input.base_step_size * spacing;
+    let decade = 10.0_f64.powf(least.log10().floor());
+    let step = decade * [1.0, 2.0, 5.0].into_iter().find(|step| step * decade >= least).unwrap_or(10.0);
+    let counts = (input.bounds.0 / step).ceil() as i64..=(input.bounds.1 / step).floor() as i64;
+    // The plot fades the labels of steps that it takes to be small.
+    counts.take(100).map(|count| GridMark { value: count as f64 * step, step_size: step * 10.0 }).collect()
+}
+
 /// A plot with our axes, and none of its own ways to move.
 pub fn plain<'a>(id: impl std::hash::Hash + std::fmt::Debug, height: f32) -> Plot<'a> {
-    let tick = |mark: egui_plot::GridMark, _: &_| {
-        if mark.value.abs() < mark.step_size * 1e-6 { "0".to_owned() } else { short(mark.value) }
-    };
+    let label = |mark: GridMark, _: &_| short(mark.value);
     let plot =
-        Plot::new(id).height(height).y_axis_min_width(44.0).x_axis_formatter(tick).y_axis_formatter(tick);
+        Plot::new(id).height(height).y_axis_min_width(48.0).x_axis_formatter(label).y_axis_formatter(label);
+    let plot = plot.x_grid_spacer(|input| ticks(&input, 5.0)).y_grid_spacer(|input| ticks(&input, 2.4));
+    let plot = plot.grid_color(Color32::from_rgb(44, 49, 59));
     plot.allow_drag(false)
         .allow_zoom(false)
         .allow_scroll(false)

@@ -59,6 +59,9 @@ impl Files {
             Purpose::Save => dialog.title("Save the scene").default_file_name(&name("toml")),
             Purpose::Export => dialog.title("Export the plotted signals").default_file_name(&name("csv")),
         };
+        let labels = &mut dialog.config_mut().labels;
+        (labels.open_button, labels.save_button, labels.cancel_button) =
+            ("Open".into(), "Save".into(), "Cancel".into());
         if purpose == Purpose::Open {
             dialog.pick_file()
         } else {

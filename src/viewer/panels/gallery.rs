@@ -40,7 +40,7 @@ fn card(context: &Context, name: &str) -> Result<Card, Diagnostic> {
     let scene = Scene::open(bundled_scene_path(name))?;
     let (settings, simulation) = (scene.settings()?, scene.spawn()?);
     let (physics, size) = (simulation.physics(), PICTURE.map(|side| 2 * side));
-    let mut camera = Camera::new(&settings.view.camera, physics);
+    let mut camera = Camera::new(&settings, physics);
     camera.viewport.max = [size[0] as f32, size[1] as f32].into();
     camera.zoom(1.3);
     let (lens, backdrop, mut hits) = (camera.lens(), Setting::of(physics).backdrop(), Vec::new());

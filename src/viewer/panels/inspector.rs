@@ -109,8 +109,9 @@ pub fn show(ui: &mut Ui, desk: &mut Desk) {
             let unit = signals.info(ids[0]).unit;
             let label = if unit.is_empty() { name.to_owned() } else { format!("{name}, {unit}") };
             let button = Button::new(RichText::new(label).weak()).frame_when_inactive(false).truncate();
-            let named = ui.allocate_ui([2.0 * column + 2.0, 18.0].into(), |ui| {
-                ui.set_min_width(2.0 * column + 2.0);
+            let width = column * if ids.len() > 1 { 3.0 } else { 2.0 } + 2.0;
+            let named = ui.allocate_ui([width, 18.0].into(), |ui| {
+                ui.set_min_width(width);
                 ui.add(button)
             });
             if named.inner.on_hover_text(format!("Plot {name}")).clicked() {

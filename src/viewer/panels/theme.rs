@@ -50,7 +50,7 @@ pub fn curve_colour(index: usize) -> Color32 {
 pub fn brief(value: f64) -> String {
     match value.abs() {
         size if size < 1e-12 => "0".to_owned(),
-        size if size < 1e-3 || size >= 1e6 => format!("{value:.0e}"),
+        size if !(1e-2..1e6).contains(&size) => format!("{value:.1e}"),
         size => format!("{value:.*}", (3 - size.log10().floor().max(0.0) as i32).max(0) as usize),
     }
 }

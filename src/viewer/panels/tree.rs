@@ -16,9 +16,9 @@ fn leaf(ui: &mut Ui, selection: &mut Option<String>, key: String, name: &str, no
     }
 }
 
-fn robot(ui: &mut Ui, selection: &mut Option<String>, robot: &Mechanism, signals: &Signals) {
+fn robot(ui: &mut Ui, selection: &mut Option<String>, robot: &Mechanism, signals: &Signals, open: bool) {
     let (key, tree) = (&robot.model().key, robot.tree());
-    let node = CollapsingState::load_with_default_open(ui.ctx(), ui.id().with(key), false);
+    let node = CollapsingState::load_with_default_open(ui.ctx(), ui.id().with(key), open);
     node.show_header(ui, |ui| leaf(ui, selection, key.clone(), robot.model().name(), "")).body(|ui| {
         CollapsingHeader::new("joints").id_salt((key, "joints")).show(ui, |ui| {
             for (_, joint) in robot.robot().joints().filter(|&(id, _)| !tree.joint_dofs(id).is_empty()) {
@@ -46,8 +46,9 @@ pub fn show(ui: &mut Ui, desk: &mut Desk) {
     let (objects, robots): (Vec<_>, Vec<_>) =
         bench.physics().mechanisms().map(|(_, one)| one).partition(|one| one.model().is_object());
     if !robots.is_empty() {
-        heading("Robots", robots.len())
-            .show(ui, |ui| robots.iter().for_each(|one| robot(ui, selection, one, bench.signals())));
+        heading("Robots", robots.len()).show(ui, |ui| {
+            robots.iter().for_each(|one| robot(ui, selection, one, bench.signals(), robots.len() == 1))
+        });
     }
     if !objects.is_empty() {
         heading("Objects", objects.len()).show(ui, |ui| {

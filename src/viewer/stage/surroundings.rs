@@ -106,7 +106,7 @@ pub fn dress(
     }
 }
 
-/// Lines on the ground or the water's surface, which fade with distance. A dry scene with no ground has them at z = 0.
+/// Lines on the ground or the water's surface, which fade with distance.
 pub fn grid(viewer: Res<Viewer>, mut gizmos: Gizmos) {
     /// The lines on each side of the middle.
     const LINES: i32 = 14;
@@ -120,7 +120,7 @@ pub fn grid(viewer: Res<Viewer>, mut gizmos: Gizmos) {
     let surface = physics.environment().fluid.as_ref().and_then(|fluid| fluid.surface);
     planes.extend(surface.map(|height| spatial::translation(spatial::Vec3::z() * height)));
     if planes.is_empty() && Setting::of(physics) == Setting::Ground {
-        planes.push(Pose::identity());
+        planes.push(spatial::translation(spatial::Vec3::z() * desk.floor));
     }
     let wanted = desk.camera.distance as f32 / 5.0;
     let decade = 10.0_f32.powf(wanted.log10().floor());
