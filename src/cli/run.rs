@@ -15,7 +15,7 @@ use crate::input::{Diagnostic, cannot_write};
 use crate::record::{Check, Checks, CsvWriter, Verdict};
 use crate::scene::Spawner;
 use crate::scene::settings::{RecordSettings, Settings};
-use crate::simulation::{SignalId, Signals, Simulation, Ticker};
+use crate::simulation::{Alert, SignalId, Signals, Simulation, Ticker};
 
 #[derive(Args)]
 pub struct Arguments {
@@ -102,6 +102,9 @@ pub fn run(arguments: &Arguments, spawner: &mut Spawner) -> Result<Status, Diagn
     let elapsed =
         step_through(&mut simulation, recorder.transpose().map_err(unwritable)?).map_err(unwritable)?;
 
+    report(
+        &simulation.alerts().iter().map(|alert| Diagnostic::warning(alert.to_string())).collect::<Vec<_>>(),
+    );
     let checks = simulation.world().resource::<Checks>().clone();
     let (status, word) = match simulation.divergence() {
         Some(divergence) => {
@@ -130,6 +133,8 @@ fn as_json(simulation: &mut Simulation, checks: &Checks, status: &str, elapsed: 
         let (time, value) = check.deciding.unzip();
         json!({ "name": check.name(), "value": value, "time": time, "passed": check.verdict() == Verdict::Passing })
     };
+    let alert =
+        |alert: &Alert| json!({ "time": alert.time, "source": alert.source, "message": alert.message });
     let signals = simulation.signals();
     let last: Map<_, _> =
         signals.iter().map(|(id, signal)| (signal.name.clone(), json!(signals.get(id)))).collect();
@@ -139,7 +144,8 @@ fn as_json(simulation: &mut Simulation, checks: &Checks, status: &str, elapsed: 
         "simulated_seconds": simulation.physics().time(),
         "stepping_seconds": elapsed.as_secs_f64(),
         "checks": checks.0.iter().map(check).collect::<Vec<_>>(),
-        "final": last,
+        "alerts": simulation.alerts().iter().map(alert).collect::<Vec<_>>(),
+    "final": last,
     })
 }
 
@@ -162,11 +168,13 @@ fn summary(simulation: &mut Simulation, settings: &Settings, checks: &Checks, el
 fn check_row(check: &Check, signals: &Signals) -> Vec<String> {
     let [lower, upper] = check.settings.within.map(short);
     let detail = match check.deciding {
-        Some((time, value)) => format!(
-            "{} {} at {time} s, bounds {lower} to {upper}",
-            short(value),
-            signals.info(check.signal).unit
-        ),
+        Some((time, value)) => {
+            let signal = signals.info(check.signal);
+            let reading = signal
+                .label(value)
+                .map_or(format!("{} {}", short(value), signal.unit), |label| format!("{value} ({label})"));
+            format!("{} at {time} s, bounds {lower} to {upper}", reading.trim_end())
+        }
         None => format!("never tested: it starts at {} s", check.settings.after.0),
     };
     vec![

@@ -2,16 +2,21 @@
 //!
 //! A controller reads sensors' signals and writes actuators' commands. It never sets a state.
 
+pub mod admittance;
 mod allocation;
+pub mod arm;
 mod belief;
 mod gravity_compensation;
 pub mod pose_hold;
+mod pose_path;
+pub mod rendezvous;
 pub mod waypoints;
 
 use bevy_app::{App, Plugin};
 
 pub use allocation::{Jet, allocate};
 pub use belief::Belief;
+pub use pose_path::{PosePath, PoseWaypoint};
 
 /// Every built-in controller.
 pub struct ControlPlugin;
@@ -19,5 +24,6 @@ pub struct ControlPlugin;
 impl Plugin for ControlPlugin {
     fn build(&self, app: &mut App) {
         app.add_plugins((waypoints::plugin, gravity_compensation::plugin, pose_hold::plugin));
+        app.add_plugins((admittance::plugin, rendezvous::plugin));
     }
 }

@@ -9,13 +9,39 @@ use schemars::JsonSchema;
 use serde::Deserialize;
 
 use super::Readout;
-use crate::input::{NonNegative, Positive, Problem};
+use crate::input::{NonNegative, Positive, Problem, suggest};
 use crate::model::{LinkId, Robot};
-use crate::physics::{Part, Physics};
-use crate::simulation::{Builder, Kind, RegisterKind, Role, Signal, Signals, Systems};
+use crate::physics::{MechanismId, Part, Physics};
+use crate::simulation::{Builder, Kind, RegisterKind, Role, Signal, SignalId, Signals, Systems};
 
 pub fn plugin(app: &mut App) {
-    app.register_kind::<ForceTorque>();
+    app.init_resource::<ForceSensors>().register_kind::<ForceTorque>();
+}
+
+/// Every `force_torque` sensor's name, the link beyond it and its `force.x`, which its other five parts follow.
+#[derive(Resource, Default)]
+pub struct ForceSensors(Vec<(String, Part, SignalId)>);
+
+impl ForceSensors {
+    /// The one that a controller's setting `sensor` names, which must be on `robot`. The default is that robot's last.
+    pub fn find(
+        builder: &Builder<'_>,
+        robot: MechanismId,
+        name: Option<&str>,
+    ) -> Result<(Part, SignalId), Problem> {
+        let (all, key) = (&builder.world().resource::<Self>().0, &builder.mechanism(robot).model().key);
+        let own = || all.iter().filter(|(_, part, _)| part.mechanism == robot);
+        let found = own().rfind(|(own, ..)| name.is_none_or(|name| name == own));
+        found.map(|&(_, part, first)| (part, first)).ok_or_else(|| {
+            let cause = name.map_or(format!("`{key}` has no `force_torque` sensor"), |name| {
+                format!("`{name}` is not a `force_torque` sensor on `{key}`")
+            });
+            let remedy = own().next().map_or("add one under `sensors`".to_owned(), |_| {
+                suggest(name.unwrap_or_default(), own().map(|(name, ..)| name))
+            });
+            Problem::at("sensor", cause).help(remedy)
+        })
+    }
 }
 
 /// Measures the wrench that everything beyond a joint puts on it, in the child link's frame.
@@ -89,6 +115,8 @@ impl Kind for ForceTorque {
             settings.rate,
             settings.delay,
         );
+        let entry = (builder.name().to_owned(), Part { mechanism, link }, readout.signals.id(0));
+        builder.world_mut().resource_mut::<ForceSensors>().0.push(entry);
         let period = readout.channel.steps_per_sample() * builder.timestep();
         Ok(Self {
             part: Part { mechanism, link },

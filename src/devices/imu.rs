@@ -9,7 +9,7 @@ use super::Readout;
 use crate::input::{NonNegative, Positive, Problem};
 use crate::physics::{Part, Physics};
 use crate::simulation::{Builder, Kind, RegisterKind, Role, Signal, Signals, Systems};
-use crate::spatial::rpy;
+use crate::spatial::{Vec3, rpy};
 
 pub fn plugin(app: &mut App) {
     app.register_kind::<Imu>();
@@ -90,9 +90,17 @@ fn sense(mut imus: Query<&mut Imu>, physics: Res<Physics>, mut signals: ResMut<S
                 part.link,
                 mechanism.acceleration(),
             );
-            let specific_force = attitude.inverse() * (acceleration.linear - physics.environment().gravity);
+            let (environment, velocity) = (physics.environment(), mechanism.velocity(part.link));
+            // An orbit's frame falls and turns, and an inertial unit measures against neither.
+            let (falling, turning) = environment.orbit.map_or_else(Default::default, |orbit| {
+                (
+                    orbit.acceleration(&mechanism.pose(part.link).translation.vector, &velocity.linear),
+                    Vec3::z() * orbit.rate(),
+                )
+            });
+            let specific_force = attitude.inverse() * (acceleration.linear - environment.gravity - falling);
             let readings =
-                [specific_force, attitude.inverse() * mechanism.velocity(part.link).angular, rpy(&attitude)];
+                [specific_force, attitude.inverse() * (velocity.angular + turning), rpy(&attitude)];
             for ((three, reading), deviation) in values.chunks_mut(3).zip(readings).zip(*deviations) {
                 three.copy_from_slice(reading.as_slice());
                 noise.disturb(three, deviation);

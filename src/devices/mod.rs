@@ -19,6 +19,7 @@ use bevy_app::{App, Plugin};
 
 pub use channel::{Channel, Readout};
 pub use encoder::Encoders;
+pub use force_torque::ForceSensors;
 pub use joint_motors::{JointPort, JointPorts};
 pub use laser::{Beam, Beams};
 pub use manipulability::TaskSettings;

@@ -1,9 +1,11 @@
 //! What surrounds the robots, and the loads that it puts on them as pure functions of the state.
 
 mod fluid;
+mod orbit;
 mod plant;
 
 pub use fluid::{AddedMass, Damping, Fluid, FluidLoads, Hull, HullSettings, Oscillation};
+pub use orbit::Orbit;
 pub use plant::Plant;
 
 use crate::spatial::Vec3;
@@ -19,11 +21,13 @@ pub struct Environment {
     pub gravity: Vec3,
     /// The water, if there is any.
     pub fluid: Option<Fluid>,
+    /// The orbit that the world's frame is on, if it is on one.
+    pub orbit: Option<Orbit>,
 }
 
 impl Environment {
     /// A vacuum with this gravity.
     pub fn new(gravity: Vec3) -> Self {
-        Self { gravity, fluid: None }
+        Self { gravity, fluid: None, orbit: None }
     }
 }

@@ -40,10 +40,22 @@ impl Plant<'_> {
         for (body, wrench) in wrenches.iter_mut().enumerate().skip(1) {
             *wrench = kinematics.free_wrench(body, &self.environment.gravity);
         }
+        self.add_fields(kinematics, wrenches);
         for hull in self.hulls.iter().filter(|hull| hull.body() != 0) {
             let loads = hull.loads(self.environment, self.time, kinematics, &kinematics.drifts[hull.body()]);
             wrenches[hull.body()] += loads.total().transformed(&kinematics.poses[hull.body()]);
             added(hull, loads.submerged);
+        }
+    }
+
+    /// Adds to each body's wrench the loads that are neither its weight nor the water's.
+    #[inline]
+    pub fn add_fields(&self, kinematics: &Kinematics, wrenches: &mut [Wrench]) {
+        if let Some(orbit) = &self.environment.orbit {
+            for (body, wrench) in wrenches.iter_mut().enumerate().skip(1) {
+                *wrench +=
+                    orbit.load(&kinematics.origin, &kinematics.inertias[body], &kinematics.twists[body]);
+            }
         }
     }
 

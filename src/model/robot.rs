@@ -131,6 +131,35 @@ impl Robot {
         Self { name: link.name.clone(), links: vec![link], joints: Vec::new() }
     }
 
+    /// Adds a link on a fixed joint of the same name. The ids of later links and joints move up by one.
+    pub fn attach(&mut self, parent: LinkId, parent_from_link: Pose, link: Link) {
+        let place = self.subtree(parent).end;
+        for joint in &mut self.joints {
+            for link in [&mut joint.parent, &mut joint.child] {
+                link.0 += usize::from(link.0 >= place);
+            }
+            joint
+                .mimic
+                .iter_mut()
+                .for_each(|mimic| mimic.leader.0 += usize::from(mimic.leader.0 + 1 >= place));
+        }
+        let joint = Joint {
+            name: link.name.clone(),
+            kind: JointKind::Fixed,
+            parent,
+            child: LinkId(place),
+            parent_from_joint: parent_from_link,
+            axis: Vec3::z(),
+            limits: Limits::default(),
+            damping: 0.0,
+            friction: 0.0,
+            armature: 0.0,
+            mimic: None,
+        };
+        self.joints.insert(place - 1, joint);
+        self.links.insert(place, link);
+    }
+
     /// The name in the description.
     pub fn name(&self) -> &str {
         &self.name

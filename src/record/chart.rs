@@ -91,8 +91,11 @@ impl Chart {
         area: &DrawingArea<B, Shift>,
     ) -> Result<(), DrawingAreaErrorKind<B::ErrorType>> {
         const MARGIN: u32 = 12;
+        const LEGEND: u32 = 14;
         const GUTTERS: (u32, u32) = (68, 42);
         let area = area.titled(&self.title, (FONT, 19))?;
+        let (legend, area) = area.split_vertically(LEGEND);
+        self.draw_legend(&legend, (MARGIN + GUTTERS.0) as i32)?;
         let (width, height) = area.dim_in_pixel();
         let [x, y] = self
             .ranges(f64::from(width - 2 * MARGIN - GUTTERS.0) / f64::from(height - 2 * MARGIN - GUTTERS.1));
@@ -117,11 +120,10 @@ impl Chart {
             .y_desc(&self.labels[1])
             .draw()?;
         for series in &self.series {
-            let [red, green, blue] = PALETTE[series.colour % PALETTE.len()];
-            let colour = RGBColor(red, green, blue);
+            let colour = series.rgb();
             let (dots, lines): (Vec<_>, Vec<_>) = series.strokes.iter().partition(|stroke| stroke.len() == 1);
             chart.draw_series(
-                dots.iter().map(|dot| Circle::new((dot[0][0], dot[0][1]), 4, colour.filled())),
+                dots.iter().map(|dot| Circle::new((dot[0][0], dot[0][1]), 5, colour.filled())),
             )?;
             let path = |line: &&Vec<[f64; 2]>| {
                 PathElement::new(
@@ -129,18 +131,31 @@ impl Chart {
                     colour.stroke_width(2),
                 )
             };
-            let drawn = chart.draw_series(lines.iter().map(path))?;
-            if !series.label.is_empty() {
-                let key = move |(x, y)| Rectangle::new([(x, y - 2), (x + 16, y + 2)], colour.filled());
-                drawn.label(&series.label).legend(key);
-            }
+            chart.draw_series(lines.iter().map(path))?;
         }
-        let mut legend = chart.configure_series_labels();
-        legend
-            .position(SeriesLabelPosition::LowerMiddle)
-            .background_style(WHITE.mix(0.75))
-            .label_font((FONT, 15))
-            .draw()
+        Ok(())
+    }
+
+    /// In one row above the axes, where it hides nothing.
+    fn draw_legend<B: DrawingBackend>(
+        &self,
+        area: &DrawingArea<B, Shift>,
+        mut x: i32,
+    ) -> Result<(), DrawingAreaErrorKind<B::ErrorType>> {
+        let style = TextStyle::from((FONT, 15));
+        for series in self.series.iter().filter(|series| !series.label.is_empty()) {
+            area.draw(&Rectangle::new([(x, 6), (x + 14, 10)], series.rgb().filled()))?;
+            area.draw_text(&series.label, &style, (x + 18, 1))?;
+            x += 32 + area.estimate_text_size(&series.label, &style)?.0 as i32;
+        }
+        Ok(())
+    }
+}
+
+impl Series {
+    fn rgb(&self) -> RGBColor {
+        let [red, green, blue] = PALETTE[self.colour % PALETTE.len()];
+        RGBColor(red, green, blue)
     }
 }
 

@@ -151,7 +151,11 @@ impl Scene {
             self.table.iter().try_for_each(|(key, value)| {
                 check_finite(key, value).map_err(|problem| problem.under(&[key]))
             })?;
-            read_settings(self.table.clone())
+            let mut settings: Settings = read_settings(self.table.clone())?;
+            if settings.environment.orbit.is_some() && self.value(&["environment", "gravity"]).is_none() {
+                settings.environment.gravity = [0.0; 3];
+            }
+            Ok(settings)
         };
         read().map_err(|problem| self.locate(problem))
     }

@@ -17,12 +17,8 @@ use crate::spatial::{Inertia, Pose, Vec3, pose_from_rpy};
 /// That of water, in kg/m³.
 const DEFAULT_DENSITY: f64 = 1000.0;
 
-pub fn build(
-    scene: &Scene,
-    name: &str,
-    settings: &ObjectSettings,
-    fluid: Option<&Fluid>,
-) -> Result<Mechanism, Problem> {
+/// The link that an object or a payload is.
+fn link(scene: &Scene, name: &str, settings: &ObjectSettings) -> Result<Link, Problem> {
     check_dimensions(settings)?;
     let place = |shape, colour| Geometry { shape, link_from_shape: Pose::identity(), colour };
     let colour = settings.colour.map(|[r, g, b]| [r.0 as f32, g.0 as f32, b.0 as f32, 1.0]);
@@ -34,28 +30,68 @@ pub fn build(
             .map(|part| place(Shape::Mesh(Arc::new(part.mesh)), colour.or(part.colour)))
             .collect(),
     };
-    let fixed = settings.fixed || settings.shape == ShapeKind::Ground;
-    let inertia = if fixed { Inertia::default() } else { inertia(settings, &shape)? };
-    let link = Link { name: name.to_owned(), inertia, visuals, collisions: vec![place(shape, None)] };
+    let inertia = if settings.is_fixed() { Inertia::default() } else { inertia(settings, &shape)? };
+    Ok(Link { name: name.to_owned(), inertia, visuals, collisions: vec![place(shape, None)] })
+}
 
-    let base = if fixed { Base::Fixed } else { Base::Floating };
+impl ObjectSettings {
+    fn is_fixed(&self) -> bool {
+        self.fixed || self.shape == ShapeKind::Ground
+    }
+
+    /// Its surface and its hull, as a link's.
+    pub(super) fn as_link(&self) -> LinkSettings {
+        let &Self { friction, restitution, contact_stiffness, contact_damping, mesh_collision, .. } = self;
+        LinkSettings {
+            friction,
+            restitution,
+            contact_stiffness,
+            contact_damping,
+            mesh_collision,
+            fluid: self.fluid.clone(),
+        }
+    }
+}
+
+/// Fixes a payload to a robot.
+pub fn mount(scene: &Scene, robot: &mut Robot, name: &str, settings: &ObjectSettings) -> Result<(), Problem> {
+    if settings.is_fixed() || settings.linear_velocity != [0.0; 3] || settings.angular_velocity != [0.0; 3] {
+        return Err(Problem::new("a payload moves with its link")
+            .help("remove `fixed` and the velocities, and give it a solid shape"));
+    }
+    if robot.find_link(name).is_ok() || robot.find_joint(name).is_ok() {
+        return Err(Problem::new(format!("robot `{}` already has a link or joint `{name}`", robot.name()))
+            .help("rename the payload"));
+    }
+    let parent = settings
+        .link
+        .as_ref()
+        .map_or(Ok(robot.tip()), |link| robot.find_link(link))
+        .map_err(|problem| problem.under(&["link"]))?;
+    robot.attach(parent, pose_from_rpy(settings.position, settings.rpy), link(scene, name, settings)?);
+    Ok(())
+}
+
+pub fn build(
+    scene: &Scene,
+    name: &str,
+    settings: &ObjectSettings,
+    fluid: Option<&Fluid>,
+) -> Result<Mechanism, Problem> {
+    if settings.link.is_some() {
+        return Err(
+            Problem::at("link", "an object is not on a link").help("list it under `robots.NAME.payloads`")
+        );
+    }
+    let (link, base) =
+        (link(scene, name, settings)?, if settings.is_fixed() { Base::Fixed } else { Base::Floating });
     let mut model = Model::new(
         format!("objects.{name}"),
         Robot::single(link),
         base,
         pose_from_rpy(settings.position, settings.rpy),
     );
-    let &ObjectSettings { friction, restitution, contact_stiffness, contact_damping, mesh_collision, .. } =
-        settings;
-    model.surfaces[0] = LinkSettings {
-        friction,
-        restitution,
-        contact_stiffness,
-        contact_damping,
-        mesh_collision,
-        ..Default::default()
-    }
-    .surface(Surface::default())?;
+    model.surfaces[0] = settings.as_link().surface(Surface::default())?;
     model.hulls.extend(
         fluid.and_then(|fluid| Hull::new(&model.robot, &model.tree, LinkId::ROOT, fluid, &settings.fluid)),
     );

@@ -1,8 +1,10 @@
 //! Makes a robot's table into a mechanism.
 
+use indexmap::IndexMap;
 use nalgebra::DVector;
 
 use super::settings::{JointSettings, LinkSettings, RobotSettings};
+use super::{Scene, objects};
 use crate::dynamics::{Base, State, Tree};
 use crate::environment::{Fluid, Hull};
 use crate::input::Problem;
@@ -32,12 +34,20 @@ impl LinkSettings {
 }
 
 pub fn build(
+    scene: &Scene,
     name: &str,
     settings: &RobotSettings,
     mut robot: Robot,
     fluid: Option<&Fluid>,
 ) -> Result<Mechanism, Problem> {
     robot.name = name.to_owned();
+    for (name, payload) in &settings.payloads {
+        objects::mount(scene, &mut robot, name, payload)
+            .map_err(|problem| problem.under(&["payloads", name]))?;
+    }
+    let payloads = settings.payloads.iter().map(|(name, payload)| (name, ("payloads", payload.as_link())));
+    let links: IndexMap<_, _> =
+        payloads.chain(settings.links.iter().map(|(name, link)| (name, ("links", link.clone())))).collect();
     let each_joint = |action: &mut dyn FnMut(&str, &JointSettings) -> Result<(), Problem>| {
         settings.joints.iter().try_for_each(|(name, joint)| {
             action(name, joint).map_err(|problem| problem.under(&["joints", name]))
@@ -62,8 +72,8 @@ pub fn build(
         ..Default::default()
     };
     model.surfaces.fill(common.surface(Surface::default())?);
-    for (name, link) in &settings.links {
-        let here = |problem: Problem| problem.under(&["links", name]);
+    for (name, (table, link)) in &links {
+        let here = |problem: Problem| problem.under(&[table, name]);
         let id = model.robot.find_link(name).map_err(here)?;
         model.surfaces[id.0] = link.surface(model.surfaces[id.0]).map_err(here)?;
     }
@@ -74,7 +84,7 @@ pub fn build(
                 &model.tree,
                 id,
                 fluid,
-                &settings.links.get(&link.name).unwrap_or(&common).fluid,
+                &links.get(&link.name).map_or(&common, |(_, link)| link).fluid,
             )
         };
         model.hulls = model.robot.links().filter_map(hull).collect();

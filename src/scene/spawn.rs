@@ -5,11 +5,11 @@ use std::sync::Arc;
 
 use bevy_app::App;
 
-use super::settings::{RobotSettings, Settings, ViewSettings};
+use super::settings::{EnvironmentSettings, RobotSettings, Settings, ViewSettings};
 use super::{Scene, objects, robots};
 use crate::control::ControlPlugin;
 use crate::devices::DevicesPlugin;
-use crate::environment::{Environment, Fluid};
+use crate::environment::{Environment, Fluid, Orbit};
 use crate::input::{Diagnostic, Problem, suggest};
 use crate::model::{LinkId, Robot, UrdfOptions, read_urdf};
 use crate::physics::{Mechanism, Physics, Stepping};
@@ -69,13 +69,8 @@ impl Spawner {
             substeps: settings.simulation.substeps.get().into(),
             solver_iterations: settings.simulation.solver_iterations.get().into(),
         };
-        let mut environment = Environment::new(settings.environment.gravity.into());
-        environment.fluid = settings.environment.fluid.clone();
-        environment
-            .fluid
-            .iter()
-            .try_for_each(Fluid::check)
-            .map_err(|problem| problem.under(&["environment", "fluid"]))?;
+        let environment =
+            environment(&settings.environment).map_err(|problem| problem.under(&["environment"]))?;
         let physics = Physics::new(self.mechanisms(scene, settings, warnings)?, environment, stepping);
 
         let mut simulation =
@@ -115,7 +110,7 @@ impl Spawner {
         for (name, robot) in &settings.robots {
             let built = self
                 .read_robot(scene, robot, warnings)
-                .and_then(|described| robots::build(name, robot, described, fluid));
+                .and_then(|described| robots::build(scene, name, robot, described, fluid));
             let built = built.map_err(|problem| problem.under(&["robots", name]))?;
             if fluid.is_some() && built.model().hulls.is_empty() {
                 let warning = Diagnostic::warning(format!(
@@ -165,6 +160,12 @@ impl Spawner {
         warnings.extend(fresh);
         Ok(robot.clone())
     }
+}
+
+fn environment(settings: &EnvironmentSettings) -> Result<Environment, Problem> {
+    settings.fluid.iter().try_for_each(Fluid::check).map_err(|problem| problem.under(&["fluid"]))?;
+    settings.orbit.iter().try_for_each(Orbit::check).map_err(|problem| problem.under(&["orbit"]))?;
+    Ok(Environment { gravity: settings.gravity.into(), fluid: settings.fluid.clone(), orbit: settings.orbit })
 }
 
 /// Refuses a pattern that matches no signal.

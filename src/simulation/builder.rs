@@ -30,6 +30,11 @@ impl<'a> Builder<'a> {
         self.key
     }
 
+    /// The device's name, which is its key without the table.
+    pub fn name(&self) -> &str {
+        self.key.split_once('.').map_or(self.key, |(_, name)| name)
+    }
+
     /// The scene at time zero.
     pub fn physics(&self) -> &Physics {
         self.world.resource()

@@ -2,6 +2,7 @@
 //!
 //! The desktop app and the headless runner both drive one [`Simulation`], a step at a time.
 
+mod alerts;
 mod builder;
 mod fluid_signals;
 mod kinds;
@@ -15,6 +16,7 @@ use bevy_app::{App, Plugin};
 use bevy_ecs::prelude::*;
 use bevy_ecs::schedule::{ScheduleLabel, SingleThreadedExecutor};
 
+pub use alerts::{Alert, Alerts};
 pub use builder::Builder;
 pub use kinds::{Device, Kind, KindInfo, Kinds, RegisterKind, Role, Systems};
 pub use noise::Noise;
@@ -62,6 +64,7 @@ impl Plugin for SimulationPlugin {
     fn build(&self, app: &mut App) {
         use StepSet::{Actuate, Control, Record, Sense, Step};
         app.init_resource::<Kinds>().init_resource::<Progress>().track_resource::<Progress>();
+        app.init_resource::<Alerts>().track_resource::<Alerts>();
         app.configure_sets(Tick, (Sense, Control, Actuate, Step, Record).chain())
             .configure_sets(Tick, (Control, Actuate, Step).in_set(Advance))
             .configure_sets(Tick, Advance.run_if(|progress: Res<Progress>| progress.started))
@@ -142,6 +145,11 @@ impl Simulation {
     /// Why the run stopped, if it diverged.
     pub fn divergence(&self) -> Option<&Divergence> {
         self.world.resource::<Progress>().divergence.as_ref()
+    }
+
+    /// What its devices have had to say so far.
+    pub fn alerts(&self) -> &[Alert] {
+        self.world.resource::<Alerts>().all()
     }
 
     /// The true state.

@@ -75,6 +75,11 @@ impl Signal {
         Self { labels, ..self }
     }
 
+    /// The name of a value, if its values have names.
+    pub fn label(&self, value: f64) -> Option<&'static str> {
+        self.labels.get(value as usize).copied()
+    }
+
     /// Whether its name is `pattern`, or starts with it and a dot. A `*` stands for any text.
     pub fn matches(&self, pattern: &str) -> bool {
         let mut pieces = pattern.split('*');
@@ -210,6 +215,11 @@ impl Signals {
     /// The values of a range, to write.
     pub fn slice_mut(&mut self, range: SignalRange) -> &mut [f64] {
         &mut self.values[range.indices()]
+    }
+
+    /// Writes the values of a range, in order.
+    pub fn write(&mut self, range: SignalRange, values: impl IntoIterator<Item = f64>) {
+        self.slice_mut(range).iter_mut().zip(values).for_each(|(slot, value)| *slot = value);
     }
 
     /// A signal's present value, computing it if it is a probe.

@@ -231,8 +231,9 @@ impl Twin {
             for (wrench, inertia) in self.wrenches.iter_mut().zip(&kinematics.inertias) {
                 *wrench = inertia.weight(&environment.gravity);
             }
-            Forces { plant: model.plant(environment, time), loads, pushes }
-                .add_applied(kinematics, &mut self.wrenches);
+            let plant = model.plant(environment, time);
+            plant.add_fields(kinematics, &mut self.wrenches);
+            Forces { plant, loads, pushes }.add_applied(kinematics, &mut self.wrenches);
         }
         let kinematics = self.carried.as_ref().map_or(&mechanism.kinematics, |carried| &carried.kinematics);
         for (index, &handle) in self.bodies.iter().enumerate().skip(1) {

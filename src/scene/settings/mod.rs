@@ -16,7 +16,7 @@ pub use object::{ObjectSettings, ShapeKind};
 pub use robot::{JointSettings, LinkSettings, RobotSettings};
 pub use view::{CameraSettings, EllipsoidKind, Overlay, PlotSettings, ViewSettings};
 
-use crate::environment::{EARTH_GRAVITY, Fluid};
+use crate::environment::{EARTH_GRAVITY, Fluid, Orbit};
 use crate::input::{NonNegative, Positive};
 use crate::physics::{Integrator, Stepping};
 use crate::record::CheckSettings;
@@ -102,15 +102,17 @@ impl Default for SimulationSettings {
 #[serde(default, deny_unknown_fields)]
 #[non_exhaustive]
 pub struct EnvironmentSettings {
-    /// The acceleration of free fall, in m/s².
+    /// The acceleration of free fall, in m/s². In an `orbit` the default is zero.
     pub gravity: [f64; 3],
     /// Water round everything.
     pub fluid: Option<Fluid>,
+    /// Puts the world's origin on a circular orbit, with x away from the Earth and y along the track.
+    pub orbit: Option<Orbit>,
 }
 
 impl Default for EnvironmentSettings {
     fn default() -> Self {
-        Self { gravity: [0.0, 0.0, -EARTH_GRAVITY], fluid: None }
+        Self { gravity: [0.0, 0.0, -EARTH_GRAVITY], fluid: None, orbit: None }
     }
 }
 

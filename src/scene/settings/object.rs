@@ -48,6 +48,8 @@ pub struct ObjectSettings {
     pub mesh: Option<String>,
     /// What a mesh's coordinates are multiplied by. The default is 1.
     pub scale: Option<Each<f64>>,
+    /// For a payload, the link that it is fixed to, in whose frame its pose is. The default is the tip.
+    pub link: Option<String>,
     /// Whether it is fixed to the world.
     pub fixed: bool,
     /// In kg. The default follows from the density.

@@ -4,6 +4,7 @@ use indexmap::IndexMap;
 use schemars::JsonSchema;
 use serde::Deserialize;
 
+use super::ObjectSettings;
 use crate::dynamics::Base;
 use crate::environment::HullSettings;
 use crate::input::{Each, Fraction, NonNegative, Positive};
@@ -46,6 +47,8 @@ pub struct RobotSettings {
     pub joints: IndexMap<String, JointSettings>,
     /// Changes by link.
     pub links: IndexMap<String, LinkSettings>,
+    /// Bodies fixed to it, by name. Each becomes a link, on a fixed joint, of that name.
+    pub payloads: IndexMap<String, ObjectSettings>,
 }
 
 /// One joint. What is left out comes from the URDF.

@@ -10,7 +10,7 @@ use crate::viewer::desk::{Desk, find};
 
 /// A signal's value, by name if it counts through names.
 pub fn reading(signal: &Signal, value: f64) -> String {
-    signal.labels.get(value as usize).map_or_else(|| brief(value), |label| (*label).to_owned())
+    signal.label(value).map_or_else(|| brief(value), str::to_owned)
 }
 
 fn facts(desk: &Desk, key: &str) -> String {

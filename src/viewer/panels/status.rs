@@ -55,7 +55,7 @@ pub fn badges(ui: &mut Ui, desk: &Desk) -> bool {
             (checks(bench).iter().filter(|check| standing(bench, check) == verdict).count(), look(verdict));
         (count > 0).then(|| (format!("{count} check{} {word}", if count == 1 { "" } else { "s" }), colour))
     });
-    let warnings = bench.warnings().len();
+    let warnings = bench.warnings().len() + bench.simulation().alerts().len();
     let warned = (warnings > 0)
         .then(|| (format!("{warnings} warning{}", if warnings == 1 { "" } else { "s" }), WARNING));
     let corner = UiBuilder::new()
@@ -79,6 +79,9 @@ pub fn show(ui: &mut Ui, desk: &mut Desk) {
     }
     if phases(bench).next().is_none() {
         hint(ui, "This scene has no controllers.");
+    }
+    for alert in bench.simulation().alerts() {
+        paragraph(ui, RichText::new(alert.to_string()).color(WARNING));
     }
     section(ui, "Checks");
     for check in checks(bench) {

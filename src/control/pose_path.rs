@@ -1,0 +1,80 @@
+//! Smooth motion of a frame through timed poses.
+
+use schemars::JsonSchema;
+use serde::Deserialize;
+
+use super::waypoints::minimum_jerk;
+use crate::input::{NonNegative, Problem};
+use crate::spatial::{Pose, Rotation, Twist, Vec3, rotation_log};
+
+/// A pose to be at rest in. What is left out stays as it was at the one before.
+#[derive(Clone, Debug, Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+pub struct PoseWaypoint {
+    /// When the frame is there, in s. At 0 the goal is there from the start.
+    time: NonNegative,
+    /// In the world, in m.
+    position: Option<[f64; 3]>,
+    /// In place of `position`, from where the frame starts, in world axes, in m.
+    offset: Option<[f64; 3]>,
+    /// Roll, pitch and yaw in the world, in rad.
+    rpy: Option<[f64; 3]>,
+}
+
+/// Straight lines and shortest turns between poses, with the minimum-jerk blend. It has no Euler angles inside.
+#[derive(Clone, Debug)]
+pub struct PosePath(Vec<(f64, Pose)>);
+
+impl PosePath {
+    /// From `start` through the waypoints. An error is under the waypoint's index.
+    pub fn new(start: Pose, waypoints: &[PoseWaypoint]) -> Result<Self, Problem> {
+        let mut poses = vec![(0.0, start)];
+        for (index, waypoint) in waypoints.iter().enumerate() {
+            let (before, mut pose) = poses[poses.len() - 1];
+            let refuse =
+                |key, cause, remedy| Err(Problem::at(key, cause).help(remedy).under(&[&index.to_string()]));
+            if index > 0 && waypoint.time.0 <= before {
+                return refuse(
+                    "time",
+                    "this waypoint is no later than the one before",
+                    "list them in order of time",
+                );
+            }
+            pose.translation.vector = match (waypoint.position, waypoint.offset) {
+                (Some(_), Some(_)) => {
+                    return refuse("offset", "both `position` and `offset` are given", "keep one");
+                }
+                (Some(position), None) => position.into(),
+                (None, Some(offset)) => start.translation.vector + Vec3::from(offset),
+                (None, None) => pose.translation.vector,
+            };
+            pose.rotation = waypoint
+                .rpy
+                .map_or(pose.rotation, |[roll, pitch, yaw]| Rotation::from_euler_angles(roll, pitch, yaw));
+            poses.push((waypoint.time.0, pose));
+        }
+        Ok(Self(poses))
+    }
+
+    /// The time of the last waypoint.
+    pub fn end(&self) -> f64 {
+        self.0[self.0.len() - 1].0
+    }
+
+    /// The pose at a time, with the velocity of its origin and its angular velocity in world axes.
+    pub fn at(&self, time: f64) -> (Pose, Twist) {
+        let next = self.0.partition_point(|&(when, _)| when <= time).max(1);
+        let (began, from) = self.0[next - 1];
+        let Some(&(ends, to)) = self.0.get(next) else { return (from, Twist::zero()) };
+        let (blend, rate) = minimum_jerk((time - began) / (ends - began));
+        let leg = Twist::new(
+            to.translation.vector - from.translation.vector,
+            rotation_log(&(to.rotation * from.rotation.inverse())),
+        );
+        let pose = Pose::from_parts(
+            (from.translation.vector + leg.linear * blend).into(),
+            Rotation::new(leg.angular * blend) * from.rotation,
+        );
+        (pose, leg * (rate / (ends - began)))
+    }
+}
