@@ -6,10 +6,13 @@ pub mod admittance;
 mod allocation;
 pub mod arm;
 mod belief;
+pub mod capture;
 mod gravity_compensation;
 pub mod pose_hold;
 mod pose_path;
 pub mod rendezvous;
+pub mod resolved_rate;
+mod thrusting;
 pub mod waypoints;
 
 use bevy_app::{App, Plugin};
@@ -17,6 +20,7 @@ use bevy_app::{App, Plugin};
 pub use allocation::{Jet, allocate};
 pub use belief::Belief;
 pub use pose_path::{PosePath, PoseWaypoint};
+pub use thrusting::{Pulser, Thrusting};
 
 /// Every built-in controller.
 pub struct ControlPlugin;
@@ -24,6 +28,6 @@ pub struct ControlPlugin;
 impl Plugin for ControlPlugin {
     fn build(&self, app: &mut App) {
         app.add_plugins((waypoints::plugin, gravity_compensation::plugin, pose_hold::plugin));
-        app.add_plugins((admittance::plugin, rendezvous::plugin));
+        app.add_plugins((admittance::plugin, rendezvous::plugin, resolved_rate::plugin, capture::plugin));
     }
 }

@@ -1,9 +1,11 @@
 //! Sensors and actuators. Each is a plugin that registers a [`Kind`](crate::simulation::Kind).
 
+mod camera;
 mod channel;
 mod contact;
 mod encoder;
 mod force_torque;
+mod gas_jet;
 mod imu;
 mod joint_motors;
 mod laser;
@@ -14,9 +16,11 @@ mod servo_law;
 mod thruster;
 mod torque;
 mod velocity_servo;
+mod vision;
 
 use bevy_app::{App, Plugin};
 
+pub use camera::{Detection, Exposure, Feed, Image, Images};
 pub use channel::{Channel, Readout};
 pub use encoder::Encoders;
 pub use force_torque::ForceSensors;
@@ -25,6 +29,7 @@ pub use laser::{Beam, Beams};
 pub use manipulability::TaskSettings;
 pub use pose::{PosePort, PoseSensors};
 pub use thruster::{ThrusterPort, Thrusters};
+pub use vision::{Sighting, TrackPort};
 
 /// Every built-in sensor and actuator.
 pub struct DevicesPlugin;
@@ -33,7 +38,19 @@ impl Plugin for DevicesPlugin {
     fn build(&self, app: &mut App) {
         app.init_resource::<Encoders>().init_resource::<JointPorts>();
         app.add_plugins((encoder::plugin, imu::plugin, force_torque::plugin, contact::plugin));
-        app.add_plugins((pose::plugin, laser::plugin, manipulability::plugin));
-        app.add_plugins((torque::plugin, position_servo::plugin, velocity_servo::plugin, thruster::plugin));
+        app.add_plugins((
+            pose::plugin,
+            laser::plugin,
+            camera::plugin,
+            vision::plugin,
+            manipulability::plugin,
+        ));
+        app.add_plugins((
+            torque::plugin,
+            position_servo::plugin,
+            velocity_servo::plugin,
+            thruster::plugin,
+            gas_jet::plugin,
+        ));
     }
 }

@@ -6,7 +6,7 @@ use schemars::JsonSchema;
 use serde::Deserialize;
 
 use super::Readout;
-use crate::input::{NonNegative, Positive, Problem};
+use crate::input::{NonNegative, Positive, Problem, suggest};
 use crate::physics::{Part, Physics};
 use crate::simulation::{Builder, Kind, RegisterKind, Role, Signal, SignalId, Signals, Systems};
 use crate::spatial::{Pose, Rotation, Twist, Vec3, pose_from_rpy, rpy};
@@ -27,15 +27,24 @@ impl PosePort {
     }
 }
 
-/// Every `pose` sensor, with the link that it is on.
+/// Every `pose` sensor, with the link that it is on and its name.
 #[derive(Resource, Default)]
-pub struct PoseSensors(Vec<(Part, PosePort)>);
+pub struct PoseSensors(Vec<(Part, PosePort, String)>);
 
 impl PoseSensors {
+    /// The sensor of this name, and its link.
+    pub fn named(builder: &Builder<'_>, name: &str) -> Result<(Part, PosePort), Problem> {
+        let all = &builder.world().resource::<Self>().0;
+        all.iter().find(|(.., own)| own == name).map(|&(part, port, _)| (part, port)).ok_or_else(|| {
+            Problem::new(format!("there is no `pose` sensor `{name}`"))
+                .help(suggest(name, all.iter().map(|(.., own)| own)))
+        })
+    }
+
     /// The first sensor on a link, or an error that says how to add one.
     pub fn on(builder: &Builder<'_>, part: Part) -> Result<PosePort, Problem> {
-        let found = builder.world().resource::<Self>().0.iter().find(|(own, _)| *own == part);
-        found.map(|&(_, port)| port).ok_or_else(|| {
+        let found = builder.world().resource::<Self>().0.iter().find(|(own, ..)| *own == part);
+        found.map(|&(_, port, _)| port).ok_or_else(|| {
             let mechanism = builder.mechanism(part.mechanism);
             let (link, owner) = (&mechanism.robot().link(part.link).name, &mechanism.model().key);
             Problem::new(format!("no sensor gives the pose of link `{link}` of `{owner}`"))
@@ -86,7 +95,8 @@ impl Kind for PoseSensor {
         let vectors = [("position", "m"), ("rpy", "rad"), ("velocity", "m/s"), ("angular_velocity", "rad/s")];
         let declared = vectors.iter().flat_map(|(name, unit)| Signal::vector(name, unit)).collect();
         let readout = Readout::new(builder, declared, settings.rate, settings.delay);
-        builder.world_mut().resource_mut::<PoseSensors>().0.push((part, PosePort(readout.signals.id(0))));
+        let entry = (part, PosePort(readout.signals.id(0)), builder.name().to_owned());
+        builder.world_mut().resource_mut::<PoseSensors>().0.push(entry);
         let deviations = [
             settings.position_noise,
             settings.angle_noise,

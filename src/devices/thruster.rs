@@ -27,6 +27,8 @@ pub struct ThrusterPort {
     pub direction: Vec3,
     /// The least and the most thrust, in N.
     pub range: [f64; 2],
+    /// For a valve that is either open or shut, the least time that it opens for, in s.
+    pub min_pulse: Option<f64>,
     /// The thrust asked for.
     pub command: SignalId,
     /// The thrust given.
@@ -34,6 +36,33 @@ pub struct ThrusterPort {
 }
 
 impl ThrusterPort {
+    /// Declares a thruster's signals, and lists it for controllers.
+    pub(super) fn declare(
+        builder: &mut Builder<'_>,
+        part: Part,
+        [position, direction]: [[f64; 3]; 2],
+        range: [f64; 2],
+        min_pulse: Option<f64>,
+    ) -> Result<Self, Problem> {
+        let direction = Vec3::from(direction).try_normalize(0.0).ok_or_else(|| {
+            Problem::at("direction", "`direction` has no length")
+                .help("give the way that the thruster pushes")
+        })?;
+        let declared =
+            builder.declare([Signal::new("command", "N").command(range), Signal::new("thrust", "N")]);
+        let port = Self {
+            part,
+            position: position.into(),
+            direction,
+            range,
+            min_pulse,
+            command: declared.id(0),
+            thrust: declared.id(1),
+        };
+        builder.world_mut().resource_mut::<Thrusters>().0.push(port.clone());
+        Ok(port)
+    }
+
     /// The wrench of one newton of thrust, in the link's frame.
     pub fn unit_wrench(&self) -> Wrench {
         Wrench::force_at(self.direction, &self.position)
@@ -106,20 +135,11 @@ impl Kind for Thruster {
     fn build(settings: Settings, builder: &mut Builder<'_>) -> Result<Self, Problem> {
         let part =
             builder.part(settings.robot.as_deref(), settings.link.as_deref(), settings.object.as_deref())?;
-        let direction = Vec3::from(settings.direction).try_normalize(0.0).ok_or_else(|| {
-            Problem::at("direction", "`direction` has no length")
-                .help("give the way that the thruster pushes")
-        })?;
         let most = settings.max_thrust.0;
         let range = [-settings.max_reverse_thrust.map_or(most, |reverse| reverse.0), most];
-        let declared =
-            builder.declare([Signal::new("command", "N").command(range), Signal::new("thrust", "N")]);
-        let (command, thrust) = (declared.id(0), declared.id(1));
-        builder.signals().set(command, settings.command);
         let port =
-            ThrusterPort { part, position: settings.position.into(), direction, range, command, thrust };
-        builder.world_mut().resource_mut::<Thrusters>().0.push(port.clone());
-
+            ThrusterPort::declare(builder, part, [settings.position, settings.direction], range, None)?;
+        builder.signals().set(port.command, settings.command);
         let mut channel = Channel::new(1, settings.rate, settings.delay, builder.timestep());
         channel.prime(vec![0.0]);
         let steps = builder.timestep() / settings.time_constant.0;

@@ -51,10 +51,14 @@ impl Plant<'_> {
     /// Adds to each body's wrench the loads that are neither its weight nor the water's.
     #[inline]
     pub fn add_fields(&self, kinematics: &Kinematics, wrenches: &mut [Wrench]) {
-        if let Some(orbit) = &self.environment.orbit {
+        if self.environment.has_field() {
             for (body, wrench) in wrenches.iter_mut().enumerate().skip(1) {
-                *wrench +=
-                    orbit.load(&kinematics.origin, &kinematics.inertias[body], &kinematics.twists[body]);
+                *wrench += self.environment.field(
+                    self.time,
+                    &kinematics.origin,
+                    &kinematics.inertias[body],
+                    &kinematics.twists[body],
+                );
             }
         }
     }

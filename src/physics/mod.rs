@@ -219,6 +219,11 @@ impl Physics {
         &self.contacts
     }
 
+    /// Two robots or objects that start inside each other, if any do.
+    pub fn overlap(&self) -> Option<[MechanismId; 2]> {
+        self.engine.overlap()
+    }
+
     /// Sets what drives a joint's degree of freedom, until it is set again.
     pub fn set_drive(&mut self, mechanism: MechanismId, dof: usize, drive: Drive) {
         self.mechanisms[mechanism.0].drives[dof].drive = drive;

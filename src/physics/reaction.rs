@@ -21,9 +21,8 @@ impl Physics {
             let acceleration = kinematics.body_acceleration(tree, body, mechanism.acceleration());
             total += inertia.weight(&self.environment.gravity)
                 - inertia.newton_euler(&kinematics.twists[body], &acceleration);
-            if let Some(orbit) = &self.environment.orbit {
-                total += orbit.load(&kinematics.origin, &inertia, &kinematics.twists[body]);
-            }
+            total +=
+                self.environment.field(self.time(), &kinematics.origin, &inertia, &kinematics.twists[body]);
         }
         for hull in mechanism.model().hulls.iter().filter(|hull| beyond.contains(&hull.link().0)) {
             total +=

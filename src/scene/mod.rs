@@ -1,5 +1,6 @@
 //! Reads and validates a scene file, and spawns it.
 
+mod air_table;
 mod edit;
 mod objects;
 mod robots;

@@ -6,9 +6,9 @@ use nalgebra::Matrix3;
 
 use super::Scene;
 use super::robots::starting_state;
-use super::settings::{LinkSettings, ObjectSettings, ShapeKind};
+use super::settings::{EnvironmentSettings, LinkSettings, ObjectSettings, ShapeKind};
 use crate::dynamics::Base;
-use crate::environment::{Fluid, Hull};
+use crate::environment::Hull;
 use crate::input::{Each, Problem};
 use crate::model::{Geometry, Link, LinkId, Mesh, MeshPart, Robot, Shape, read_mesh};
 use crate::physics::{Mechanism, Model, Surface};
@@ -76,15 +76,15 @@ pub fn build(
     scene: &Scene,
     name: &str,
     settings: &ObjectSettings,
-    fluid: Option<&Fluid>,
+    environment: &EnvironmentSettings,
 ) -> Result<Mechanism, Problem> {
     if settings.link.is_some() {
         return Err(
             Problem::at("link", "an object is not on a link").help("list it under `robots.NAME.payloads`")
         );
     }
-    let (link, base) =
-        (link(scene, name, settings)?, if settings.is_fixed() { Base::Fixed } else { Base::Floating });
+    let loose = if environment.air_table.is_some() { Base::Planar } else { Base::Floating };
+    let (link, base) = (link(scene, name, settings)?, if settings.is_fixed() { Base::Fixed } else { loose });
     let mut model = Model::new(
         format!("objects.{name}"),
         Robot::single(link),
@@ -93,7 +93,10 @@ pub fn build(
     );
     model.surfaces[0] = settings.as_link().surface(Surface::default())?;
     model.hulls.extend(
-        fluid.and_then(|fluid| Hull::new(&model.robot, &model.tree, LinkId::ROOT, fluid, &settings.fluid)),
+        environment
+            .fluid
+            .as_ref()
+            .and_then(|fluid| Hull::new(&model.robot, &model.tree, LinkId::ROOT, fluid, &settings.fluid)),
     );
     let state = starting_state(&model.tree, settings.linear_velocity, settings.angular_velocity)?;
     Mechanism::new(model, state)

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use bevy_app::App;
 
 use super::settings::{EnvironmentSettings, RobotSettings, Settings, ViewSettings};
-use super::{Scene, objects, robots};
+use super::{Scene, air_table, objects, robots};
 use crate::control::ControlPlugin;
 use crate::devices::DevicesPlugin;
 use crate::environment::{Environment, Fluid, Orbit};
@@ -14,7 +14,7 @@ use crate::input::{Diagnostic, Problem, suggest};
 use crate::model::{LinkId, Robot, UrdfOptions, read_urdf};
 use crate::physics::{Mechanism, Physics, Stepping};
 use crate::record::{Check, Checks, ChecksPlugin};
-use crate::simulation::{Role, Signals, Simulation, SimulationPlugin};
+use crate::simulation::{Noise, Role, Signals, Simulation, SimulationPlugin};
 
 type Setup = Arc<dyn Fn(&mut App) + Send + Sync>;
 
@@ -69,10 +69,15 @@ impl Spawner {
             substeps: settings.simulation.substeps.get().into(),
             solver_iterations: settings.simulation.solver_iterations.get().into(),
         };
-        let environment =
-            environment(&settings.environment).map_err(|problem| problem.under(&["environment"]))?;
+        let environment = environment(&settings.environment, settings.simulation.seed)
+            .map_err(|problem| problem.under(&["environment"]))?;
         let physics = Physics::new(self.mechanisms(scene, settings, warnings)?, environment, stepping);
 
+        physics
+            .environment()
+            .air_table
+            .iter()
+            .try_for_each(|table| air_table::check_layout(&physics, table))?;
         let mut simulation =
             Simulation::new(self.app(), physics, settings.simulation.duration.0, settings.simulation.seed);
         let devices = [
@@ -122,7 +127,7 @@ impl Spawner {
             mechanisms.push(built);
         }
         for (name, object) in &settings.objects {
-            let built = objects::build(scene, name, object, fluid)
+            let built = objects::build(scene, name, object, &settings.environment)
                 .map_err(|problem| problem.under(&["objects", name]))?;
             if let Some(reason) = built.robot().link(LinkId::ROOT).inertia.impossibility() {
                 let warning = Diagnostic::warning(format!(
@@ -132,6 +137,7 @@ impl Spawner {
             }
             mechanisms.push(built);
         }
+        mechanisms.extend(settings.environment.air_table.as_ref().map(air_table::slab).transpose()?);
         Ok(mechanisms)
     }
 
@@ -162,10 +168,18 @@ impl Spawner {
     }
 }
 
-fn environment(settings: &EnvironmentSettings) -> Result<Environment, Problem> {
+fn environment(settings: &EnvironmentSettings, seed: u64) -> Result<Environment, Problem> {
     settings.fluid.iter().try_for_each(Fluid::check).map_err(|problem| problem.under(&["fluid"]))?;
     settings.orbit.iter().try_for_each(Orbit::check).map_err(|problem| problem.under(&["orbit"]))?;
-    Ok(Environment { gravity: settings.gravity.into(), fluid: settings.fluid.clone(), orbit: settings.orbit })
+    let mut noise = Noise::new(seed, "environment.air_table");
+    let air_table = settings.air_table.as_ref().map(|table| table.seeded(|| noise.uniform())).transpose();
+    let air_table = air_table.map_err(|problem| problem.under(&["air_table"]))?;
+    Ok(Environment {
+        gravity: settings.gravity.into(),
+        fluid: settings.fluid.clone(),
+        orbit: settings.orbit,
+        air_table,
+    })
 }
 
 /// Refuses a pattern that matches no signal.

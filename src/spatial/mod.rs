@@ -55,6 +55,11 @@ pub fn rpy(rotation: &Rotation) -> Vec3 {
     }
 }
 
+/// The same angle, from -π to π.
+pub fn wrap_angle(angle: f64) -> f64 {
+    angle - std::f64::consts::TAU * (angle / std::f64::consts::TAU).round()
+}
+
 /// A rotation whose z axis is the unit vector `axis`. It is exact for the coordinate axes, and
 /// the identity for z itself.
 pub fn frame_with_z(axis: &Vec3) -> Rotation {

@@ -10,9 +10,10 @@ use serde::Deserialize;
 
 pub use law::{Pid, pose_error};
 
-use super::{Belief, Jet, allocate};
-use crate::devices::{PosePort, PoseSensors, ThrusterPort, Thrusters};
-use crate::dynamics::Base;
+use super::thrusting::movable;
+use super::{Belief, Thrusting};
+use crate::devices::{PosePort, PoseSensors};
+
 use crate::input::{Positive, Problem};
 use crate::model::LinkId;
 use crate::physics::{MechanismId, Part, Physics};
@@ -50,17 +51,13 @@ struct PoseHold {
     robot: MechanismId,
     goal: Pose,
     sensor: PosePort,
-    ports: Vec<ThrusterPort>,
+    thrusting: Thrusting,
     /// Of the whole robot as it starts, with its added mass, in the root's frame.
     inertia: Matrix6<f64>,
-    /// 1 for each axis on which the base can move, and 0 for the others.
-    movable: Vector6<f64>,
     belief: Belief,
     pid: Pid,
     ticker: Ticker,
     outputs: SignalRange,
-    jets: Vec<Jet>,
-    thrusts: Vec<f64>,
 }
 
 impl Kind for PoseHold {
@@ -70,24 +67,11 @@ impl Kind for PoseHold {
 
     fn build(settings: Settings, builder: &mut Builder<'_>) -> Result<Self, Problem> {
         let robot = builder.robot(settings.robot.as_deref())?;
-        let mechanism = builder.mechanism(robot);
-        let (key, start, kinematics) =
-            (&mechanism.model().key, mechanism.pose(LinkId::ROOT), mechanism.kinematics());
-        let movable = match mechanism.tree().base() {
-            Base::Floating => Vector6::repeat(1.0),
-            Base::Planar => Vector6::new(1.0, 1.0, 0.0, 0.0, 0.0, 1.0),
-            Base::Fixed => {
-                return Err(Problem::new(format!("`{key}` is fixed, so thrusters cannot move it"))
-                    .help("set its `base` to \"floating\" or \"planar\""));
-            }
-        };
-        let all = &builder.world().resource::<Thrusters>().0;
-        let ports: Vec<_> = all.iter().filter(|port| port.part.mechanism == robot).cloned().collect();
-        if ports.is_empty() {
-            return Err(Problem::new(format!("`{key}` has no thruster")).help("add some under `actuators`"));
-        }
+        let thrusting = Thrusting::new(builder, robot)?;
+        let (start, kinematics) =
+            (builder.mechanism(robot).pose(LinkId::ROOT), builder.mechanism(robot).kinematics());
         let in_world: Matrix6<f64> = builder.physics().plant(robot).inertias(kinematics).iter().sum();
-        ports.iter().try_for_each(|port| builder.claim(port.command).map(drop))?;
+
         let errors = vec![Signal::new("position_error", "m"), Signal::new("attitude_error", "rad")];
         Ok(Self {
             robot,
@@ -97,14 +81,11 @@ impl Kind for PoseHold {
             ),
             sensor: PoseSensors::on(builder, Part { mechanism: robot, link: LinkId::ROOT })?,
             inertia: transform_inertia_matrix(&in_world, &rotation(start.rotation.inverse())),
-            movable,
             belief: Belief::new(builder, robot)?,
             pid: Pid::new(settings.bandwidth.0),
             ticker: Ticker::new(Some(settings.rate.0), builder.timestep()),
             outputs: builder.declare([Signal::wrench(""), Signal::wrench("desired"), errors].concat()),
-            jets: ports.iter().map(|port| Jet { unit_wrench: Wrench::zero(), range: port.range }).collect(),
-            thrusts: vec![0.0; ports.len()],
-            ports,
+            thrusting,
         })
     }
 
@@ -121,17 +102,12 @@ impl PoseHold {
     fn update(&mut self, physics: &Physics, signals: &mut Signals) {
         let (plant, (pose, velocity)) = (physics.plant(self.robot), self.sensor.read(signals));
         self.belief.update(physics, signals, Some(pose));
-        let movable = |wrench: Wrench| Wrench::from(wrench.vector().component_mul(&self.movable));
-        for (jet, port) in self.jets.iter_mut().zip(&self.ports) {
-            let mount = self.belief.kinematics().origin_from_link(plant.tree, port.part.link);
-            jet.unit_wrench = movable(port.unit_wrench().transformed(&mount));
-        }
-
-        let error = Twist::from(pose_error(&pose, &self.goal).vector().component_mul(&self.movable));
+        let (base, error) = (plant.tree.base(), pose_error(&pose, &self.goal));
+        let error = Twist::from(movable(base, error.vector().into()).vector());
         let inertia = transform_inertia_matrix(&self.inertia, &rotation(pose.rotation));
         let feedback = Wrench::from(inertia * self.pid.acceleration(&error, &velocity).vector());
-        let wanted = movable(feedback + self.belief.holding(&plant).1);
-        let given = allocate(&self.jets, &inertia, &wanted, &mut self.thrusts);
+        let wanted = movable(base, feedback + self.belief.holding(&plant).1);
+        let given = self.thrusting.ask(plant.tree, self.belief.kinematics(), &inertia, &wanted);
         let shortfall =
             inertia.cholesky().map_or(Vector6::zeros(), |factor| factor.solve(&(wanted - given).vector()));
         self.pid.integrate(
@@ -140,7 +116,6 @@ impl PoseHold {
             self.ticker.steps_per_tick() * physics.stepping().timestep,
         );
 
-        self.ports.iter().zip(&self.thrusts).for_each(|(port, thrust)| signals.set(port.command, *thrust));
         let outputs = signals.slice_mut(self.outputs);
         outputs[..6].copy_from_slice(given.vector().as_slice());
         outputs[6..12].copy_from_slice(wanted.vector().as_slice());
@@ -153,5 +128,6 @@ fn control(mut controllers: Query<&mut PoseHold>, physics: Res<Physics>, mut sig
         if controller.ticker.fires(physics.steps()) {
             controller.update(&physics, &mut signals);
         }
+        controller.thrusting.command(&mut signals, physics.stepping().timestep);
     }
 }

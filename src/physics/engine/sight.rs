@@ -57,14 +57,15 @@ impl Target {
         Self { part, link_from_shape: geometry.link_from_shape * offset, shape, colour: geometry.colour }
     }
 
-    /// Replaces `nearest` if the ray meets this shape first.
     #[inline]
-    fn intercept(&self, pose: &glam::Pose, ray: &Ray, farthest: f64, nearest: &mut Option<Hit>) {
-        let farthest = nearest.map_or(farthest, |hit| hit.distance);
-        if let Some(found) = self.shape.cast_ray_and_get_normal(pose, ray, farthest, true) {
-            let (distance, normal) = (found.time_of_impact, from_vector(found.normal));
-            *nearest = Some(Hit { part: self.part, distance, normal, colour: self.colour });
-        }
+    fn intercept(&self, pose: &glam::Pose, ray: &Ray, farthest: f64) -> Option<Hit> {
+        let found = self.shape.cast_ray_and_get_normal(pose, ray, farthest, true)?;
+        Some(Hit {
+            part: self.part,
+            distance: found.time_of_impact,
+            normal: from_vector(found.normal),
+            colour: self.colour,
+        })
     }
 
     /// The columns and the rows of a picture that it may cover.
@@ -106,25 +107,27 @@ impl Sight {
 
     /// The first shape on a ray, within `farthest` lengths of its direction.
     pub fn cast(&self, origin: &Vec3, direction: &Vec3, farthest: f64) -> Option<Hit> {
-        let (ray, mut nearest) = (Ray::new(to_vector(origin), to_vector(direction)), None);
+        let (ray, mut nearest) = (Ray::new(to_vector(origin), to_vector(direction)), None::<Hit>);
         for (target, pose) in self.targets.iter().zip(&self.poses) {
-            target.intercept(pose, &ray, farthest, &mut nearest);
+            nearest = target.intercept(pose, &ray, nearest.map_or(farthest, |hit| hit.distance)).or(nearest);
         }
         nearest
     }
 
-    /// Casts a ray through the middle of each pixel, row by row. The distances are depths.
-    pub fn scan(&self, lens: &Lens, hits: &mut Vec<Option<Hit>>) {
+    /// Casts a ray through the middle of each pixel. Where it meets a shape that is nearer than the pixel's
+    /// entry in `depths`, which runs row by row, it lowers that entry and calls `paint` with its index.
+    pub fn scan(&self, lens: &Lens, depths: &mut [f32], mut paint: impl FnMut(usize, &Hit)) {
         let (width, eye) = (lens.size.x as usize, to_vector(&lens.eye()));
-        hits.clear();
-        hits.resize(width * lens.size.y as usize, None);
         for (target, pose) in self.targets.iter().zip(&self.poses) {
             let [columns, rows] = target.footprint(pose, lens);
-            for row in rows {
-                for column in columns.clone() {
-                    let direction = lens.ray(Vector2::new(column as f64 + 0.5, row as f64 + 0.5));
-                    let ray = Ray::new(eye, to_vector(&direction));
-                    target.intercept(pose, &ray, f64::MAX, &mut hits[row * width + column]);
+            for (row, column) in rows.flat_map(|row| columns.clone().map(move |column| (row, column))) {
+                let (index, direction) =
+                    (row * width + column, lens.ray(Vector2::new(column as f64 + 0.5, row as f64 + 0.5)));
+                if let Some(hit) =
+                    target.intercept(pose, &Ray::new(eye, to_vector(&direction)), depths[index].into())
+                {
+                    depths[index] = hit.distance as f32;
+                    paint(index, &hit);
                 }
             }
         }

@@ -6,7 +6,7 @@ use rapier3d_f64::utils::OrthonormalBasis;
 use super::Engine;
 use super::convert::{from_vector, to_vector};
 use super::shapes::Placed;
-use crate::physics::{Compliance, Contact};
+use crate::physics::{Compliance, Contact, MechanismId};
 use crate::spatial::Vec3;
 
 /// Lower bounds on the distance between any two shapes, in m; infinite where no such pair exists.
@@ -63,6 +63,16 @@ impl Engine {
                 })
             })
         })
+    }
+
+    /// Two mechanisms that were inside each other when Rapier last looked.
+    pub fn overlap(&self) -> Option<[MechanismId; 2]> {
+        /// Shapes that only rest on each other may be this deep, in m.
+        const RESTING: f64 = 1e-4;
+        let pairs = self.touches().filter(|(touch, _)| touch.distance < -RESTING);
+        pairs
+            .map(|(touch, _)| touch.shapes.map(|shape| shape.part.mechanism))
+            .find(|[first, second]| first != second)
     }
 
     /// The points between compliant surfaces.

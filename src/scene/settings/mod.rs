@@ -16,7 +16,7 @@ pub use object::{ObjectSettings, ShapeKind};
 pub use robot::{JointSettings, LinkSettings, RobotSettings};
 pub use view::{CameraSettings, EllipsoidKind, Overlay, PlotSettings, ViewSettings};
 
-use crate::environment::{EARTH_GRAVITY, Fluid, Orbit};
+use crate::environment::{AirTable, EARTH_GRAVITY, Fluid, Orbit};
 use crate::input::{NonNegative, Positive};
 use crate::physics::{Integrator, Stepping};
 use crate::record::CheckSettings;
@@ -108,11 +108,13 @@ pub struct EnvironmentSettings {
     pub fluid: Option<Fluid>,
     /// Puts the world's origin on a circular orbit, with x away from the Earth and y along the track.
     pub orbit: Option<Orbit>,
+    /// Keeps loose objects to the plane. A robot on it needs `base = "planar"`.
+    pub air_table: Option<AirTable>,
 }
 
 impl Default for EnvironmentSettings {
     fn default() -> Self {
-        Self { gravity: [0.0, 0.0, -EARTH_GRAVITY], fluid: None, orbit: None }
+        Self { gravity: [0.0, 0.0, -EARTH_GRAVITY], fluid: None, orbit: None, air_table: None }
     }
 }
 

@@ -43,20 +43,26 @@ fn card(context: &Context, name: &str) -> Result<Card, Diagnostic> {
     let mut camera = Camera::new(&settings, physics);
     camera.viewport.max = [size[0] as f32, size[1] as f32].into();
     camera.zoom(1.3);
-    let (lens, backdrop, mut hits) = (camera.lens(), Setting::of(physics).backdrop(), Vec::new());
-    Sight::new(physics, |part, _| shapes(physics, part)).scan(&lens, &mut hits);
+    let (lens, backdrop) = (camera.lens(), Setting::of(physics).backdrop());
     let light = (Vec3::z() - lens.world_from_camera.rotation * Vec3::new(0.4, 0.0, 1.0)).normalize();
-    let pixels = hits.iter().map(|hit| {
-        let shade = |channel: usize| {
-            let Some(hit) = hit else { return backdrop[channel] };
-            let lit = hit.colour.unwrap_or(backdrop)[channel]
-                * (0.4 + 0.6 * hit.normal.dot(&light).max(0.0) as f32);
-            lit + (backdrop[channel] - lit)
-                * (0.5 * (hit.distance / camera.distance - 1.0)).clamp(0.0, 1.0) as f32
-        };
+    let pixel = |shade: &dyn Fn(usize) -> f32| {
         super::theme::rgb([0, 1, 2].map(|channel| (255.0 * shade(channel)) as u8))
-    });
-    let picture = context.load_texture(name, ColorImage::new(size, pixels.collect()), TextureOptions::LINEAR);
+    };
+    let mut pixels = vec![pixel(&|channel| backdrop[channel]); size[0] * size[1]];
+    Sight::new(physics, |part, _| shapes(physics, part)).scan(
+        &lens,
+        &mut vec![f32::MAX; pixels.len()],
+        |index, hit| {
+            let (lit, haze) = (
+                0.4 + 0.6 * hit.normal.dot(&light).max(0.0) as f32,
+                (0.5 * (hit.distance / camera.distance - 1.0)).clamp(0.0, 1.0) as f32,
+            );
+            pixels[index] = pixel(&|channel| {
+                hit.colour.unwrap_or(backdrop)[channel] * lit * (1.0 - haze) + backdrop[channel] * haze
+            });
+        },
+    );
+    let picture = context.load_texture(name, ColorImage::new(size, pixels), TextureOptions::LINEAR);
     Ok(Card { title: settings.title, description: settings.description, picture })
 }
 

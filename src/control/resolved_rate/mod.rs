@@ -1,0 +1,244 @@
+//! The `resolved_rate` controller: moves the tips of a free-floating robot with its joints alone.
+
+mod law;
+
+use bevy_app::App;
+use bevy_ecs::prelude::*;
+use schemars::JsonSchema;
+use serde::Deserialize;
+
+pub use law::{Demand, JacobianKind, joint_speeds};
+
+use super::pose_hold::pose_error;
+use super::waypoints::minimum_jerk;
+use super::{Belief, PosePath, PoseWaypoint};
+use crate::devices::{JointPorts, PosePort, PoseSensors};
+use crate::dynamics::{Axes, Base};
+use crate::input::{NonNegative, Positive, Problem};
+use crate::model::LinkId;
+use crate::physics::{MechanismId, Part, Physics};
+use crate::simulation::{Builder, Kind, RegisterKind, Role, Signal, SignalId, Signals, Systems, Ticker};
+use crate::spatial::{Pose, Twist, rotation};
+
+pub(super) fn plugin(app: &mut App) {
+    app.register_kind::<ResolvedRate>();
+}
+
+#[derive(Default, Deserialize, JsonSchema)]
+#[serde(default, deny_unknown_fields)]
+struct TipSettings {
+    /// The link. The default is the one farthest from the root.
+    frame: Option<String>,
+    /// World axes, from x, y, z, rx, ry and rz. The default is `xyz`.
+    axes: Option<String>,
+    /// A `pose` sensor on something to follow. The path is then in that frame, and not the world's.
+    relative_to: Option<String>,
+    /// Its poses, in order of time.
+    path: Vec<PoseWaypoint>,
+}
+
+/// Moves tips along paths through velocity servos, with no thrust. A base that moves needs a `pose` sensor.
+#[derive(Deserialize, JsonSchema)]
+#[serde(default, deny_unknown_fields)]
+struct Settings {
+    /// The robot. The default is the only one.
+    robot: Option<String>,
+    /// The joints. The default is all that have a velocity servo.
+    joints: Option<Vec<String>>,
+    /// What is moved.
+    tips: Vec<TipSettings>,
+    /// Which Jacobian it inverts.
+    jacobian: JacobianKind,
+    /// On a tip's error, in 1/s. Zero feeds the path's velocity with no feedback.
+    gain: NonNegative,
+    /// The Jacobian's singular value below which its inverse is damped.
+    singular_value: Positive,
+    /// The times between which the joints are brought to rest, in s, as after catching something.
+    brake: Option<[NonNegative; 2]>,
+    /// How often it computes, in Hz.
+    rate: Positive,
+}
+
+impl Default for Settings {
+    fn default() -> Self {
+        Self {
+            robot: None,
+            joints: None,
+            tips: Vec::new(),
+            jacobian: JacobianKind::Generalized,
+            gain: NonNegative(4.0),
+            singular_value: Positive(0.03),
+            brake: None,
+            rate: Positive(200.0),
+        }
+    }
+}
+
+#[derive(Clone)]
+struct Tip {
+    link: LinkId,
+    axes: Axes,
+    leader: Option<PosePort>,
+    path: PosePath,
+    error: SignalId,
+}
+
+#[derive(Component, Clone)]
+struct ResolvedRate {
+    robot: MechanismId,
+    base: Option<PosePort>,
+    belief: Belief,
+    tips: Vec<Tip>,
+    dofs: Vec<usize>,
+    /// For each of those, its command, its speed limit and the speed last found.
+    commands: Vec<(SignalId, f64, f64)>,
+    jacobian: JacobianKind,
+    gain: f64,
+    floor: f64,
+    brake: [f64; 2],
+    ticker: Ticker,
+    phase: SignalId,
+}
+
+impl Tip {
+    fn new(builder: &mut Builder<'_>, robot: MechanismId, settings: &TipSettings) -> Result<Self, Problem> {
+        let link = builder.mechanism(robot).robot().find_frame(settings.frame.as_deref())?;
+        let leader = settings.relative_to.as_ref().map(|name| PoseSensors::named(builder, name)).transpose();
+        let leader = leader.map_err(|problem| problem.under(&["relative_to"]))?;
+        let frame = leader.map_or(Pose::identity(), |(part, _)| builder.physics().pose(part));
+        let path = PosePath::new(frame.inv_mul(&builder.mechanism(robot).pose(link)), &settings.path);
+        let name = format!("{}.error", builder.mechanism(robot).robot().link(link).name);
+        Ok(Self {
+            link,
+            axes: settings.axes.as_deref().map_or(Ok(Axes::position()), str::parse)?,
+            leader: leader.map(|(_, port)| port),
+            path: path.map_err(|problem| problem.under(&["path"]))?,
+            error: builder.declare([Signal::new(name, "m")]).id(0),
+        })
+    }
+
+    /// Where it should be now, and its velocity `lead` seconds on, in the world.
+    fn goal(&self, signals: &Signals, time: f64, lead: f64) -> (Pose, Twist) {
+        let (frame, carried) =
+            self.leader.map_or((Pose::identity(), Twist::zero()), |port| port.read(signals));
+        let goal = frame * self.path.at(time).0;
+        let own = self.path.at(time + lead).1.transformed(&rotation(frame.rotation));
+        (goal, own + carried.at(&(goal.translation.vector - frame.translation.vector)))
+    }
+}
+
+impl Kind for ResolvedRate {
+    const ROLE: Role = Role::Controller;
+    const NAME: &'static str = "resolved_rate";
+    type Settings = Settings;
+
+    fn build(settings: Settings, builder: &mut Builder<'_>) -> Result<Self, Problem> {
+        let robot = builder.robot(settings.robot.as_deref())?;
+        let is_velocity_servo =
+            |port: &crate::devices::JointPort| port.velocity.is_some() && port.position.is_none();
+        let ports = JointPorts::select(
+            builder,
+            robot,
+            settings.joints.as_deref(),
+            is_velocity_servo,
+            "a `velocity_servo`",
+        )?;
+        let brake = settings.brake.map_or([f64::MAX, f64::INFINITY], |times| times.map(|time| time.0));
+        if settings.tips.is_empty() {
+            return Err(Problem::at("tips", "there is no tip to move")
+                .help("list them, as in `tips = [{ path = [{ time = 2, offset = [0.1, 0, 0] }] }]`"));
+        } else if brake[0] >= brake[1] {
+            return Err(
+                Problem::at("brake", "braking ends before it begins").help("write `brake = [from, to]`")
+            );
+        }
+        let mut commands = Vec::new();
+        for command in ports.iter().filter_map(|(_, port)| port.velocity) {
+            commands.push((
+                builder.claim(command)?,
+                builder.signals().info(command).command_range.unwrap_or_default()[1],
+                0.0,
+            ));
+        }
+        let tips = settings.tips.iter().enumerate();
+        let tips = tips.map(|(index, tip)| {
+            Tip::new(builder, robot, tip).map_err(|problem| problem.under(&["tips", &index.to_string()]))
+        });
+        let (tips, moves) =
+            (tips.collect::<Result<_, _>>()?, builder.mechanism(robot).tree().base() != Base::Fixed);
+        Ok(Self {
+            robot,
+            base: moves
+                .then(|| PoseSensors::on(builder, Part { mechanism: robot, link: LinkId::ROOT }))
+                .transpose()?,
+            belief: Belief::new(builder, robot)?,
+            tips,
+            dofs: ports.iter().map(|&(dof, _)| dof).collect(),
+            commands,
+            jacobian: settings.jacobian,
+            gain: settings.gain.0,
+            floor: settings.singular_value.0,
+            brake,
+            ticker: Ticker::new(Some(settings.rate.0), builder.timestep()),
+            phase: builder.declare_phase(&["tracking", "braking", "at rest"]),
+        })
+    }
+
+    fn systems() -> Systems {
+        control.into_configs()
+    }
+
+    fn resume(&mut self, earlier: &Self) {
+        self.commands.iter_mut().zip(&earlier.commands).for_each(|(own, old)| own.2 = old.2);
+    }
+}
+
+impl ResolvedRate {
+    fn track(&mut self, physics: &Physics, signals: &mut Signals) {
+        self.belief.update(physics, signals, self.base.map(|port| port.read(signals).0));
+        let (tree, kinematics) = (physics.mechanism(self.robot).tree(), self.belief.kinematics());
+        // A speed is held for a period, so it is that of the period's middle.
+        let lead = self.ticker.steps_per_tick() * physics.stepping().timestep / 2.0;
+        let demands = self.tips.iter().map(|tip| {
+            let (goal, velocity) = tip.goal(signals, physics.time(), lead);
+            let error = pose_error(&kinematics.world_from_link(tree, tip.link), &goal);
+            signals.set(
+                tip.error,
+                tip.axes
+                    .rows()
+                    .iter()
+                    .filter(|&&row| row < 3)
+                    .map(|&row| error.linear[row].powi(2))
+                    .sum::<f64>()
+                    .sqrt(),
+            );
+            Demand { link: tip.link, axes: &tip.axes, velocity: velocity + error * self.gain }
+        });
+        let speeds = joint_speeds(
+            (tree, kinematics),
+            &self.dofs,
+            &demands.collect::<Vec<_>>(),
+            self.jacobian,
+            self.floor,
+        );
+        let share = self
+            .commands
+            .iter()
+            .zip(&speeds)
+            .map(|((_, top, _), speed)| top / speed.abs())
+            .fold(1.0, f64::min);
+        self.commands.iter_mut().zip(&speeds).for_each(|(command, speed)| command.2 = speed * share);
+    }
+}
+
+fn control(mut controllers: Query<&mut ResolvedRate>, physics: Res<Physics>, mut signals: ResMut<Signals>) {
+    for mut controller in &mut controllers {
+        let (time, [from, to]) = (physics.time(), controller.brake);
+        if time < from && controller.ticker.fires(physics.steps()) {
+            controller.track(&physics, &mut signals);
+        }
+        let left = 1.0 - minimum_jerk((time - from) / (to - from)).0;
+        controller.commands.iter().for_each(|&(command, _, speed)| signals.set(command, speed * left));
+        signals.set(controller.phase, f64::from(time >= from) + f64::from(time >= to));
+    }
+}

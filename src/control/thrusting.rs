@@ -1,0 +1,107 @@
+//! A robot's thrusters as one actuator, which takes a wrench.
+
+use nalgebra::Matrix6;
+
+use super::{Jet, allocate};
+use crate::devices::{ThrusterPort, Thrusters};
+use crate::dynamics::{Base, Kinematics, Tree};
+use crate::input::Problem;
+use crate::physics::MechanismId;
+use crate::simulation::{Builder, Signals};
+use crate::spatial::{Vec3, Wrench};
+
+/// Turns a steady thrust into pulses of an on/off valve, by sigma-delta modulation.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Pulser {
+    /// The impulse that is due, as a time at full thrust, in s.
+    owed: f64,
+    open: bool,
+}
+
+impl Pulser {
+    /// Whether the valve is to be open through the next step, for a `duty` from 0 to 1. No pulse is
+    /// shorter than `shortest`.
+    pub fn next(&mut self, duty: f64, shortest: f64, timestep: f64) -> bool {
+        /// A debt fades over this time, in s, so that noise about zero does not fire opposed jets in turn.
+        const MEMORY: f64 = 2.0;
+        self.owed += (duty - self.owed / MEMORY) * timestep;
+        self.open = self.owed >= if self.open { timestep / 2.0 } else { shortest };
+        self.owed -= if self.open { timestep } else { 0.0 };
+        self.open
+    }
+}
+
+/// All of one robot's thrusters, in any layout.
+#[derive(Clone, Debug)]
+pub struct Thrusting {
+    ports: Vec<ThrusterPort>,
+    jets: Vec<Jet>,
+    thrusts: Vec<f64>,
+    pulsers: Vec<Pulser>,
+}
+
+/// The part of a wrench that can move a base.
+pub fn movable(base: Base, wrench: Wrench) -> Wrench {
+    match base {
+        Base::Planar => Wrench::new(wrench.force.xy().push(0.0), Vec3::z() * wrench.torque.z),
+        _ => wrench,
+    }
+}
+
+impl Thrusting {
+    /// Claims their commands.
+    pub fn new(builder: &mut Builder<'_>, robot: MechanismId) -> Result<Self, Problem> {
+        let (key, all) = (&builder.mechanism(robot).model().key, &builder.world().resource::<Thrusters>().0);
+        let ports: Vec<_> = all.iter().filter(|port| port.part.mechanism == robot).cloned().collect();
+        if builder.mechanism(robot).tree().base() == Base::Fixed {
+            return Err(Problem::new(format!("`{key}` is fixed, so thrusters cannot move it"))
+                .help("set its `base` to \"floating\" or \"planar\""));
+        } else if ports.is_empty() {
+            return Err(Problem::new(format!("`{key}` has no thruster")).help("add some under `actuators`"));
+        }
+        ports.iter().try_for_each(|port| builder.claim(port.command).map(drop))?;
+        let jets = ports.iter().map(|port| Jet { unit_wrench: Wrench::zero(), range: port.range }).collect();
+        Ok(Self {
+            jets,
+            thrusts: vec![0.0; ports.len()],
+            pulsers: vec![Pulser::default(); ports.len()],
+            ports,
+        })
+    }
+
+    /// Shares out a wrench, given about the kinematics' origin, and returns the part of it that they can give.
+    pub fn ask(
+        &mut self,
+        tree: &Tree,
+        kinematics: &Kinematics,
+        inertia: &Matrix6<f64>,
+        wanted: &Wrench,
+    ) -> Wrench {
+        for (jet, port) in self.jets.iter_mut().zip(&self.ports) {
+            jet.unit_wrench = movable(
+                tree.base(),
+                port.unit_wrench().transformed(&kinematics.origin_from_link(tree, port.part.link)),
+            );
+        }
+        allocate(&self.jets, inertia, wanted, &mut self.thrusts)
+    }
+
+    /// Asks for nothing, and forgets any pulse that was due.
+    pub fn shut(&mut self) {
+        self.thrusts.fill(0.0);
+        self.pulsers.fill(Pulser::default());
+    }
+
+    /// Writes the commands for the next step.
+    pub fn command(&mut self, signals: &mut Signals, timestep: f64) {
+        for ((port, pulser), &thrust) in self.ports.iter().zip(&mut self.pulsers).zip(&self.thrusts) {
+            let full = port.range[1];
+            signals.set(
+                port.command,
+                port.min_pulse.map_or(thrust, |shortest| {
+                    full * f64::from(pulser.next(thrust / full, shortest, timestep))
+                }),
+            );
+        }
+    }
+}

@@ -1,0 +1,267 @@
+//! The `camera` sensor: a colour image, made on the CPU by casting rays.
+
+use std::collections::VecDeque;
+use std::num::NonZeroU16;
+use std::sync::Arc;
+
+use bevy_app::App;
+use bevy_ecs::prelude::*;
+use indexmap::IndexMap;
+use schemars::JsonSchema;
+use serde::Deserialize;
+
+use crate::input::{NonNegative, Positive, Problem, suggest};
+use crate::model::{Link, Shape};
+use crate::physics::{Hit, Part, Physics, Sight};
+use crate::simulation::Noise;
+use crate::simulation::{
+    Builder, Kind, RegisterKind, Role, Signal, SignalId, Signals, StepSet, Systems, Tick, Ticker,
+    TrackResource,
+};
+use crate::spatial::{Lens, Vec3};
+
+/// The most pixels in an image.
+const MOST_PIXELS: usize = 4096 * 4096;
+/// The draws of noise that a camera keeps. Each row of an image takes a run of them from a random place.
+const GRAIN: usize = 1 << 16;
+
+pub fn plugin(app: &mut App) {
+    app.init_resource::<Images>().track_resource::<Images>().register_kind::<Camera>();
+    app.configure_sets(Tick, Exposure.in_set(StepSet::Sense));
+}
+
+/// The part of a step in which cameras take their images. What reads them runs after it.
+#[derive(SystemSet, Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct Exposure;
+
+/// One picture.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Image {
+    /// Where the camera was.
+    pub lens: Lens,
+    /// When it was taken, in s.
+    pub time: f64,
+    /// sRGB, row by row from the top.
+    pub pixels: Vec<[u8; 3]>,
+}
+
+/// Something that was found in an image.
+#[derive(Clone, Debug)]
+pub struct Detection {
+    /// What it is.
+    pub label: String,
+    /// In pixels.
+    pub centre: [f64; 2],
+    /// In pixels.
+    pub radius: f64,
+}
+
+/// A camera's latest image, once one has arrived, and what has been found in it.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct Feed {
+    /// The image.
+    pub image: Option<Arc<Image>>,
+    /// What was found.
+    pub detections: Vec<Detection>,
+}
+
+/// Each camera's feed, by its name.
+#[derive(Resource, Clone, Default)]
+pub struct Images(pub IndexMap<String, Feed>);
+
+impl Images {
+    /// The index of the camera that the setting `camera` names. The default is the first.
+    pub fn find(&self, name: Option<&str>) -> Result<usize, Problem> {
+        name.map_or((!self.0.is_empty()).then_some(0), |name| self.0.get_index_of(name)).ok_or_else(|| {
+            Problem::at(
+                "camera",
+                format!(
+                    "no camera{} is listed before this",
+                    name.map(|name| format!(" `{name}`")).unwrap_or_default()
+                ),
+            )
+            .help(suggest(name.unwrap_or_default(), self.0.keys()))
+        })
+    }
+}
+
+/// Takes pictures of the visual shapes; of meshes it sees those for collisions. Light falls along -z, and casts no shadow.
+#[derive(Deserialize, JsonSchema)]
+#[serde(default, deny_unknown_fields)]
+struct Settings {
+    /// A robot to carry it. The default is to be fixed in the world.
+    robot: Option<String>,
+    /// That robot's link. The default is the root.
+    link: Option<String>,
+    /// In the link's frame or the world, in m.
+    position: [f64; 3],
+    /// Where it looks.
+    direction: [f64; 3],
+    /// What is toward the top of the image.
+    up: [f64; 3],
+    /// The width and the height, in pixels.
+    resolution: [NonZeroU16; 2],
+    /// The image's height as an angle, in rad.
+    field_of_view: Positive,
+    /// The standard deviation of a pixel's red, green and blue, where 1 is full scale.
+    noise: NonNegative,
+    /// Images a second, in Hz.
+    rate: Positive,
+    /// How late an image arrives, in s.
+    delay: NonNegative,
+}
+
+impl Default for Settings {
+    fn default() -> Self {
+        Self {
+            robot: None,
+            link: None,
+            position: [0.0; 3],
+            direction: [1.0, 0.0, 0.0],
+            up: [0.0, 0.0, 1.0],
+            resolution: [320, 240].map(|side| NonZeroU16::new(side).unwrap_or(NonZeroU16::MIN)),
+            field_of_view: Positive(0.8),
+            noise: NonNegative(0.0),
+            rate: Positive(10.0),
+            delay: NonNegative(0.0),
+        }
+    }
+}
+
+#[derive(Component, Clone)]
+struct Camera {
+    feed: usize,
+    mount: Option<Part>,
+    /// In the frame of its mount.
+    lens: Lens,
+    /// The depths and colours of what never changes in its picture, which is cast only once.
+    backdrop: Arc<(Vec<f32>, Vec<[u8; 3]>)>,
+    moving: Sight,
+    grain: Arc<[i8]>,
+    noise: Noise,
+    ticker: Ticker,
+    delay: f64,
+    under_way: VecDeque<Arc<Image>>,
+    frames: SignalId,
+}
+
+fn shade(hit: &Hit) -> [u8; 3] {
+    let (paint, light) = (hit.colour.unwrap_or([0.7; 4]), 0.35 + 0.65 * hit.normal.z.max(0.0) as f32);
+    [0, 1, 2].map(|channel| (255.0 * light * paint[channel] + 0.5) as u8)
+}
+
+impl Kind for Camera {
+    const ROLE: Role = Role::Sensor;
+    const NAME: &'static str = "camera";
+    type Settings = Settings;
+
+    fn build(settings: Settings, builder: &mut Builder<'_>) -> Result<Self, Problem> {
+        let carried = settings.robot.is_some() || settings.link.is_some();
+        let mount = carried
+            .then(|| builder.part(settings.robot.as_deref(), settings.link.as_deref(), None))
+            .transpose()?;
+        let [width, height] = settings.resolution.map(|side| usize::from(side.get()));
+        if width * height > MOST_PIXELS {
+            return Err(Problem::at("resolution", format!("an image has at most {MOST_PIXELS} pixels"))
+                .help("lower it"));
+        } else if settings.field_of_view.0 >= std::f64::consts::PI {
+            return Err(Problem::at("field_of_view", "a camera sees less than half a turn")
+                .help("give the angle in radians"));
+        }
+        let axes = [settings.direction, settings.up].map(Vec3::from);
+        let lens = Lens::new(
+            settings.position.into(),
+            axes,
+            settings.field_of_view.0,
+            [width as f64, height as f64],
+        )
+        .ok_or_else(|| {
+            Problem::at("up", "`up` is along `direction`, or one has no length")
+                .help("give two directions that differ")
+        })?;
+        let physics = builder.physics();
+        // Visual meshes are not read in a headless run, which must see what the viewer's does.
+        let sight = |still: bool| {
+            Sight::new(physics, |part, link: &Link| {
+                let fixed =
+                    mount.is_none() && physics.mechanism(part.mechanism).tree().frame(part.link).body == 0;
+                let whole = physics.mechanism(part.mechanism).model().is_object();
+                let is_mesh = |shape: &Shape| !whole && matches!(shape, Shape::Mesh(_));
+                let shapes = link
+                    .visuals
+                    .iter()
+                    .filter(|own| !is_mesh(&own.shape))
+                    .chain(link.collisions.iter().filter(|own| is_mesh(&own.shape)));
+                shapes.filter(|_| fixed == still).cloned().collect()
+            })
+        };
+        let (mut depths, mut pixels, moving) =
+            (vec![f32::MAX; width * height], vec![[0; 3]; width * height], sight(false));
+        sight(true).scan(&lens, &mut depths, |index, hit| pixels[index] = shade(hit));
+        let (mut noise, name) = (builder.noise(), builder.name().to_owned());
+        Ok(Self {
+            feed: builder.world_mut().resource_mut::<Images>().0.insert_full(name, Feed::default()).0,
+            mount,
+            lens,
+            backdrop: Arc::new((depths, pixels)),
+            moving,
+            grain: (0..GRAIN + 3 * width)
+                .map(|_| noise.normal(255.0 * settings.noise.0).round() as i8)
+                .collect(),
+            noise,
+            ticker: Ticker::new(Some(settings.rate.0), builder.timestep()),
+            delay: settings.delay.0,
+            under_way: VecDeque::new(),
+            frames: builder.declare([Signal::new("frames", "")]).id(0),
+        })
+    }
+
+    fn systems() -> Systems {
+        expose.in_set(Exposure)
+    }
+
+    fn resume(&mut self, earlier: &Self) {
+        self.noise = earlier.noise.clone();
+    }
+}
+
+impl Camera {
+    fn take(&mut self, physics: &Physics) -> Image {
+        let world_from_camera = self
+            .mount
+            .map_or(self.lens.world_from_camera, |part| physics.pose(part) * self.lens.world_from_camera);
+        let (lens, (mut depths, mut pixels)) =
+            (Lens { world_from_camera, ..self.lens }, (*self.backdrop).clone());
+        self.moving.update(physics);
+        self.moving.scan(&lens, &mut depths, |index, hit| pixels[index] = shade(hit));
+        for row in pixels.chunks_mut(lens.size.x as usize) {
+            let grain = &self.grain[(self.noise.uniform() * GRAIN as f64) as usize..];
+            row.as_flattened_mut().iter_mut().zip(grain).for_each(|(value, &error)| {
+                *value = (i16::from(*value) + i16::from(error)).clamp(0, 255) as u8
+            });
+        }
+        Image { lens, time: physics.time(), pixels }
+    }
+}
+
+fn expose(
+    mut cameras: Query<&mut Camera>,
+    physics: Res<Physics>,
+    mut images: ResMut<Images>,
+    mut signals: ResMut<Signals>,
+) {
+    for mut camera in &mut cameras {
+        if camera.ticker.fires(physics.steps()) {
+            let image = camera.take(&physics);
+            camera.under_way.push_back(Arc::new(image));
+        }
+        let due = physics.time() - camera.delay + physics.stepping().timestep / 2.0;
+        while let Some(image) = camera.under_way.pop_front_if(|image| image.time < due) {
+            images.0[camera.feed] = Feed { image: Some(image), detections: Vec::new() };
+            let count = signals.get(camera.frames) + 1.0;
+            signals.set(camera.frames, count);
+        }
+    }
+}
