@@ -121,8 +121,8 @@
   <link name="gripper">
     <inertial><origin xyz="0 0 0.05"/><mass value="1.5"/><inertia ixx="0.0052625" ixy="0" ixz="0" iyy="0.0036125" iyz="0" izz="0.00325"/></inertial>
     <visual><origin xyz="0 0 0.0125"/><geometry><cylinder radius="0.05" length="0.025"/></geometry><material name="steel"/></visual>
-    <visual><origin xyz="0 0 0.0475"/><geometry><box size="0.07 0.14 0.045"/></geometry><material name="graphite"/></visual>
-    <collision><origin xyz="0 0 0.0475"/><geometry><box size="0.07 0.14 0.045"/></geometry></collision>
+    <visual><origin xyz="0 0 0.0475"/><geometry><box size="0.09 0.15 0.045"/></geometry><material name="graphite"/></visual>
+    <collision><origin xyz="0 0 0.0475"/><geometry><box size="0.09 0.15 0.045"/></geometry></collision>
   </link>
   <joint name="finger" type="prismatic">
     <parent link="gripper"/><child link="finger"/><origin xyz="0 0.06 0.12"/><axis xyz="0 -1 0"/>
@@ -130,8 +130,8 @@
   </joint>
   <link name="finger">
     <inertial><mass value="0.15"/><inertia ixx="0.00013" ixy="0" ixz="0" iyy="0.000145" iyz="0" izz="2.5e-05"/></inertial>
-    <collision><geometry><box size="0.04 0.02 0.1"/></geometry></collision>
-    <visual><geometry><box size="0.04 0.02 0.1"/></geometry><material name="steel"/></visual>
+    <collision><geometry><box size="0.09 0.02 0.1"/></geometry></collision>
+    <visual><geometry><box size="0.09 0.02 0.1"/></geometry><material name="steel"/></visual>
   </link>
   <joint name="other_finger" type="prismatic">
     <parent link="gripper"/><child link="other_finger"/><origin xyz="0 -0.06 0.12"/><axis xyz="0 1 0"/>
@@ -139,8 +139,8 @@
   </joint>
   <link name="other_finger">
     <inertial><mass value="0.15"/><inertia ixx="0.00013" ixy="0" ixz="0" iyy="0.000145" iyz="0" izz="2.5e-05"/></inertial>
-    <collision><geometry><box size="0.04 0.02 0.1"/></geometry></collision>
-    <visual><geometry><box size="0.04 0.02 0.1"/></geometry><material name="steel"/></visual>
+    <collision><geometry><box size="0.09 0.02 0.1"/></geometry></collision>
+    <visual><geometry><box size="0.09 0.02 0.1"/></geometry><material name="steel"/></visual>
   </link>
   <joint name="tool_mount" type="fixed">
     <parent link="gripper"/><child link="tool"/><origin xyz="0 0 0.135"/>

@@ -2,6 +2,7 @@
 
 mod allocation;
 mod bad_input;
+mod capture;
 mod closed_forms;
 mod commands;
 mod contact;

@@ -4,7 +4,7 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use nalgebra::Vector2;
-use rapier3d_f64::geometry::{Ray, SharedShape};
+use rapier3d_f64::geometry::{Cylinder, FeatureId, Ray, RayIntersection, SharedShape};
 use rapier3d_f64::math as glam;
 
 use super::convert::{from_vector, to_pose, to_vector};
@@ -41,6 +41,26 @@ pub struct Sight {
     poses: Vec<glam::Pose>,
 }
 
+/// In closed form. Parry iterates, which takes most of a camera's time.
+fn cast_at_cylinder(cylinder: &Cylinder, ray: &Ray, farthest: f64) -> Option<RayIntersection> {
+    let across = |vector: glam::Vector| glam::Vector::new(vector.x, 0.0, vector.z);
+    let (origin, direction) = (across(ray.origin), across(ray.dir));
+    let (slope, square) = (origin.dot(direction), direction.length_squared().max(f64::MIN_POSITIVE));
+    let discriminant = slope * slope - square * (origin.length_squared() - cylinder.radius * cylinder.radius);
+    let root = (discriminant >= 0.0).then(|| discriminant.sqrt())?;
+    let side = [-root, root].map(|root| (root - slope) / square);
+    let near_end = -cylinder.half_height.copysign(ray.dir.y);
+    let ends = [near_end, -near_end].map(|height| (height - ray.origin.y) / ray.dir.y);
+    let entry = side[0].max(ends[0]).max(0.0);
+    let normal = if ends[0] > side[0] {
+        glam::Vector::Y * near_end.signum()
+    } else {
+        (origin + direction * entry) / cylinder.radius
+    };
+    (entry <= side[1].min(ends[1]).min(farthest))
+        .then(|| RayIntersection::new(entry, normal, FeatureId::Unknown))
+}
+
 impl Target {
     fn new(part: Part, geometry: &Geometry) -> Self {
         let exact = match &geometry.shape {
@@ -59,7 +79,12 @@ impl Target {
 
     #[inline]
     fn intercept(&self, pose: &glam::Pose, ray: &Ray, farthest: f64) -> Option<Hit> {
-        let found = self.shape.cast_ray_and_get_normal(pose, ray, farthest, true)?;
+        let found = match self.shape.as_cylinder() {
+            Some(cylinder) => {
+                cast_at_cylinder(cylinder, &ray.inverse_transform_by(pose), farthest)?.transform_by(pose)
+            }
+            None => self.shape.cast_ray_and_get_normal(pose, ray, farthest, true)?,
+        };
         Some(Hit {
             part: self.part,
             distance: found.time_of_impact,

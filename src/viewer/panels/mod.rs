@@ -1,5 +1,6 @@
 //! The panels, and where they are in the window.
 
+mod cameras;
 mod chart;
 mod ellipsoids;
 mod field;
@@ -51,6 +52,7 @@ pub struct Shell {
     files: files::Files,
     pointer: pointer::Pointer,
     picker: plots::Picker,
+    cameras: cameras::Cameras,
     form: settings::Form,
 }
 
@@ -101,6 +103,7 @@ fn workspace(
     }
     CentralPanel::no_frame().show(ui, |ui| {
         pointer::handle(ui, desk, &mut shell.pointer);
+        shell.cameras.show(ui, desk);
         if status::badges(ui, desk) {
             (shell.tab, shell.hides_panels) = (Tab::Status, false);
         }

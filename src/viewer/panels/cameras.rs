@@ -1,0 +1,67 @@
+//! The cameras' images with what was found in them, in a corner of the 3D view.
+
+use std::collections::HashMap;
+use std::sync::Arc;
+
+use bevy_egui::egui::{
+    self, Align, Align2, Color32, ColorImage, FontId, Layout, Sense, TextureHandle, TextureOptions, Ui,
+    UiBuilder, vec2,
+};
+
+use crate::devices::{Image, Images};
+use crate::viewer::desk::Desk;
+
+#[derive(Default)]
+pub struct Cameras {
+    /// By the camera's name, the image that was last sent to the graphics adapter.
+    textures: HashMap<String, (Arc<Image>, TextureHandle)>,
+    enlarged: bool,
+}
+
+impl Cameras {
+    pub fn show(&mut self, ui: &mut Ui, desk: &Desk) {
+        let corner = desk.camera.viewport.shrink(8.0);
+        let mut ui =
+            ui.new_child(UiBuilder::new().max_rect(corner).layout(Layout::right_to_left(Align::Max)));
+        let feeds = &desk.bench.simulation().world().resource::<Images>().0;
+        for (name, feed) in feeds {
+            let Some(image) = &feed.image else { continue };
+            let size = vec2(image.lens.size.x as f32, image.lens.size.y as f32);
+            if self.textures.get(name).is_none_or(|(sent, _)| !Arc::ptr_eq(sent, image)) {
+                let pixels =
+                    ColorImage::from_rgb([size.x as usize, size.y as usize], image.pixels.as_flattened());
+                self.textures.insert(
+                    name.clone(),
+                    (Arc::clone(image), ui.ctx().load_texture(name, pixels, TextureOptions::LINEAR)),
+                );
+            }
+            let scale = (corner.size() / size).min_elem() * if self.enlarged { 0.9 } else { 0.4 }
+                / feeds.len() as f32;
+            let response =
+                ui.add(egui::Image::new((self.textures[name].1.id(), size * scale)).sense(Sense::click()));
+            let (painter, font) = (ui.painter_at(response.rect), FontId::proportional(11.5));
+            painter.text(
+                response.rect.min + vec2(6.0, 4.0),
+                Align2::LEFT_TOP,
+                name,
+                font.clone(),
+                Color32::WHITE,
+            );
+            for found in &feed.detections {
+                let (centre, radius) = (
+                    response.rect.min + vec2(found.centre[0] as f32, found.centre[1] as f32) * scale,
+                    found.radius as f32 * scale + 2.0,
+                );
+                painter.circle_stroke(centre, radius, (1.0, Color32::WHITE));
+                painter.text(
+                    centre - vec2(0.0, radius),
+                    Align2::CENTER_BOTTOM,
+                    &found.label,
+                    font.clone(),
+                    Color32::WHITE,
+                );
+            }
+            self.enlarged ^= response.on_hover_text("Click to change its size").clicked();
+        }
+    }
+}
