@@ -18,7 +18,7 @@ fn run(name: &str, changes: &[String]) -> Result<Simulation, Box<dyn Error>> {
 }
 
 fn stability() -> Result<Figure, Box<dyn Error>> {
-    let outcomes = [("settles within 1%", 2), ("still rings at 20 s", 1), ("protective stop", 4)];
+    let outcomes = [("settles within 1%", 2), ("still rings at 23 s", 1), ("protective stop", 4)];
     let mut series =
         outcomes.map(|(label, colour)| Series { label: label.to_owned(), colour, strokes: Vec::new() });
     for exponent in (0..=10).map(|step| 4.0 + f64::from(step) / 4.0) {
@@ -26,8 +26,8 @@ fn stability() -> Result<Figure, Box<dyn Error>> {
             let changes = [
                 format!("objects.target.contact_stiffness={}", 10.0_f64.powf(exponent)),
                 format!("actuators.servos.delay={}", delay / 1000.0),
-                "simulation.duration=22".to_owned(),
-                "checks=[{ signal = 'controllers.admittance.error.force.x', after = 20, within = [-5, 5] }]"
+                "simulation.duration=25".to_owned(),
+                "checks=[{ signal = 'controllers.admittance.error.force.x', after = 23, within = [-5, 5] }]"
                     .to_owned(),
             ];
             let mut simulation = run("docking", &changes)?;

@@ -12,6 +12,7 @@ pub mod pose_hold;
 mod pose_path;
 pub mod rendezvous;
 pub mod resolved_rate;
+pub mod stair_climber;
 mod thrusting;
 pub mod waypoints;
 
@@ -28,6 +29,12 @@ pub struct ControlPlugin;
 impl Plugin for ControlPlugin {
     fn build(&self, app: &mut App) {
         app.add_plugins((waypoints::plugin, gravity_compensation::plugin, pose_hold::plugin));
-        app.add_plugins((admittance::plugin, rendezvous::plugin, resolved_rate::plugin, capture::plugin));
+        app.add_plugins((
+            admittance::plugin,
+            rendezvous::plugin,
+            resolved_rate::plugin,
+            capture::plugin,
+            stair_climber::plugin,
+        ));
     }
 }

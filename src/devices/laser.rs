@@ -1,16 +1,18 @@
 //! The `laser` sensor: the distance along a ray to the first collision shape.
 
+use std::num::NonZeroU16;
+
 use bevy_app::App;
 use bevy_ecs::prelude::*;
 use schemars::JsonSchema;
 use serde::Deserialize;
 
 use super::Readout;
-use crate::input::{NonNegative, Positive, Problem};
+use crate::input::{NonNegative, Positive, Problem, suggest};
 use crate::model::Link;
-use crate::physics::{Part, Physics, Sight};
+use crate::physics::{MechanismId, Part, Physics, Sight};
 use crate::simulation::{Builder, Kind, RegisterKind, Role, Signal, SignalId, Signals, Systems};
-use crate::spatial::{Vec3, transform_point};
+use crate::spatial::{Rotation, Vec3, transform_point};
 
 pub fn plugin(app: &mut App) {
     app.init_resource::<Beams>().register_kind::<Laser>();
@@ -20,7 +22,7 @@ pub fn plugin(app: &mut App) {
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Beam {
-    /// The sensor's scene key.
+    /// The sensor's name.
     pub sensor: String,
     /// The link that carries it.
     pub part: Part,
@@ -38,7 +40,20 @@ pub struct Beam {
 #[derive(Resource, Default)]
 pub struct Beams(pub Vec<Beam>);
 
-/// Measures the distance along a ray. It sees through the links that are fixed to its own.
+impl Beams {
+    /// The rays of a robot's laser of this name, in order. There is at least one.
+    pub fn of(builder: &Builder<'_>, robot: MechanismId, name: &str) -> Result<Vec<Beam>, Problem> {
+        let own = || builder.world().resource::<Self>().0.iter().filter(|beam| beam.part.mechanism == robot);
+        let found: Vec<_> = own().filter(|beam| beam.sensor == name).cloned().collect();
+        if found.is_empty() {
+            return Err(Problem::new(format!("the robot has no laser `{name}`"))
+                .help(suggest(name, own().map(|beam| &beam.sensor))));
+        }
+        Ok(found)
+    }
+}
+
+/// Measures the distance along a ray, or along each of a fan. It sees through the links that are fixed to its own.
 #[derive(Deserialize, JsonSchema)]
 #[serde(default, deny_unknown_fields)]
 struct Settings {
@@ -50,8 +65,12 @@ struct Settings {
     object: Option<String>,
     /// In the link's frame, in m.
     position: [f64; 3],
-    /// Of the ray, in the link's frame.
+    /// Of the ray or the middle of the fan, in the link's frame.
     direction: [f64; 3],
+    /// How many rays it has. Several give the signals `distance.0` and so on.
+    rays: NonZeroU16,
+    /// The turn from the first ray to the last, as a rotation vector in the link's frame, in rad.
+    fan: [f64; 3],
     /// The farthest that it sees, and what it reads when it meets nothing, in m.
     max_range: Positive,
     /// The standard deviation of a distance, in m.
@@ -70,6 +89,8 @@ impl Default for Settings {
             object: None,
             position: [0.0; 3],
             direction: [1.0, 0.0, 0.0],
+            rays: NonZeroU16::MIN,
+            fan: [0.0; 3],
             max_range: Positive(10.0),
             noise: NonNegative(0.0),
             rate: None,
@@ -80,7 +101,7 @@ impl Default for Settings {
 
 #[derive(Component, Clone)]
 struct Laser {
-    beam: Beam,
+    beams: Vec<Beam>,
     sight: Sight,
     deviation: f64,
     readout: Readout,
@@ -102,18 +123,25 @@ impl Kind for Laser {
         let others =
             |other, link: &Link| if body(other) == body(part) { Vec::new() } else { link.collisions.clone() };
         let sight = Sight::new(builder.physics(), others);
-        let declared = vec![Signal::new("distance", "m"), Signal::new("hit", "")];
+        let count = usize::from(settings.rays.get());
+        let names =
+            (0..count).map(|ray| if count == 1 { "distance".to_owned() } else { format!("distance.{ray}") });
+        let declared = names.map(|name| Signal::new(name, "m")).chain([Signal::new("hit", "")]).collect();
         let readout = Readout::new(builder, declared, settings.rate, settings.delay);
-        let beam = Beam {
-            sensor: builder.key().to_owned(),
+        let beam = |ray: usize| Beam {
+            sensor: builder.name().to_owned(),
             part,
             position: settings.position.into(),
-            direction,
+            direction: Rotation::new(
+                Vec3::from(settings.fan)
+                    * ((ray as f64 - (count - 1) as f64 / 2.0) / (count.max(2) - 1) as f64),
+            ) * direction,
             max_range: settings.max_range.0,
-            distance: readout.signals.id(0),
+            distance: readout.signals.id(ray),
         };
-        builder.world_mut().resource_mut::<Beams>().0.push(beam.clone());
-        Ok(Self { beam, sight, deviation: settings.noise.0, readout })
+        let beams: Vec<_> = (0..count).map(beam).collect();
+        builder.world_mut().resource_mut::<Beams>().0.extend_from_slice(&beams);
+        Ok(Self { beams, sight, deviation: settings.noise.0, readout })
     }
 
     fn systems() -> Systems {
@@ -127,18 +155,20 @@ impl Kind for Laser {
 
 fn sense(mut lasers: Query<&mut Laser>, physics: Res<Physics>, mut signals: ResMut<Signals>) {
     for mut laser in &mut lasers {
-        let Laser { beam, sight, deviation, readout } = &mut *laser;
+        let Laser { beams, sight, deviation, readout } = &mut *laser;
         readout.update(&physics, &mut signals, |values, noise| {
             sight.update(&physics);
-            let pose = physics.pose(beam.part);
-            let hit = sight.cast(
-                &transform_point(&pose, &beam.position),
-                &(pose.rotation * beam.direction),
-                beam.max_range,
-            );
-            values.copy_from_slice(
-                &hit.map_or([beam.max_range, 0.0], |hit| [hit.distance + noise.normal(*deviation), 1.0]),
-            );
+            let (pose, mut hits) = (physics.pose(beams[0].part), 0.0);
+            for (beam, value) in beams.iter().zip(&mut *values) {
+                let hit = sight.cast(
+                    &transform_point(&pose, &beam.position),
+                    &(pose.rotation * beam.direction),
+                    beam.max_range,
+                );
+                *value = hit.map_or(beam.max_range, |hit| hit.distance + noise.normal(*deviation));
+                hits += f64::from(hit.is_some());
+            }
+            values[beams.len()] = hits;
         });
     }
 }

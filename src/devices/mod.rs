@@ -13,6 +13,7 @@ mod manipulability;
 mod pose;
 mod position_servo;
 mod servo_law;
+mod support;
 mod thruster;
 mod torque;
 mod velocity_servo;
@@ -43,6 +44,7 @@ impl Plugin for DevicesPlugin {
             laser::plugin,
             camera::plugin,
             vision::plugin,
+            support::plugin,
             manipulability::plugin,
         ));
         app.add_plugins((

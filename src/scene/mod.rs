@@ -6,6 +6,7 @@ mod objects;
 mod robots;
 pub mod settings;
 mod spawn;
+mod stairs;
 
 use std::path::{Path, PathBuf};
 use std::sync::Arc;

@@ -4,9 +4,9 @@ use std::sync::Arc;
 
 use nalgebra::Matrix3;
 
-use super::Scene;
 use super::robots::starting_state;
 use super::settings::{EnvironmentSettings, LinkSettings, ObjectSettings, ShapeKind};
+use super::{Scene, stairs};
 use crate::dynamics::Base;
 use crate::environment::Hull;
 use crate::input::{Each, Problem};
@@ -22,6 +22,18 @@ fn link(scene: &Scene, name: &str, settings: &ObjectSettings) -> Result<Link, Pr
     check_dimensions(settings)?;
     let place = |shape, colour| Geometry { shape, link_from_shape: Pose::identity(), colour };
     let colour = settings.colour.map(|[r, g, b]| [r.0 as f32, g.0 as f32, b.0 as f32, 1.0]);
+    if settings.shape == ShapeKind::Stairs {
+        let solids: Vec<_> = stairs::boxes(settings)?
+            .into_iter()
+            .map(|(shape, link_from_shape)| Geometry { shape, link_from_shape, colour })
+            .collect();
+        return Ok(Link {
+            name: name.to_owned(),
+            inertia: Inertia::default(),
+            visuals: solids.clone(),
+            collisions: solids,
+        });
+    }
     let (shape, parts) = shape(scene, settings)?;
     let visuals = match parts.is_empty() {
         true => vec![place(shape.clone(), colour)],
@@ -36,7 +48,7 @@ fn link(scene: &Scene, name: &str, settings: &ObjectSettings) -> Result<Link, Pr
 
 impl ObjectSettings {
     fn is_fixed(&self) -> bool {
-        self.fixed || self.shape == ShapeKind::Ground
+        self.fixed || matches!(self.shape, ShapeKind::Ground | ShapeKind::Stairs)
     }
 
     /// Its surface and its hull, as a link's.
@@ -111,6 +123,7 @@ fn check_dimensions(settings: &ObjectSettings) -> Result<(), Problem> {
         ShapeKind::Capsule => ("a capsule", &["radius", "length"]),
         ShapeKind::Prism => ("a prism", &["radius", "length", "sides"]),
         ShapeKind::Mesh => ("a mesh", &["mesh", "scale"]),
+        ShapeKind::Stairs => ("a flight of stairs", &["rises", "treads", "width", "landing", "descending"]),
         ShapeKind::Ground => ("the ground", &["position", "rpy"]),
     };
     let given = [
@@ -120,6 +133,11 @@ fn check_dimensions(settings: &ObjectSettings) -> Result<(), Problem> {
         ("sides", settings.sides.is_some()),
         ("mesh", settings.mesh.is_some()),
         ("scale", settings.scale.is_some()),
+        ("rises", settings.rises.is_some()),
+        ("treads", settings.treads.is_some()),
+        ("width", settings.width.is_some()),
+        ("landing", settings.landing.is_some()),
+        ("descending", settings.descending),
     ];
     match given.into_iter().find(|(key, given)| *given && !own.contains(key)) {
         Some((key, _)) => Err(Problem::at(key, format!("{shape} has no `{key}`"))
@@ -128,7 +146,7 @@ fn check_dimensions(settings: &ObjectSettings) -> Result<(), Problem> {
     }
 }
 
-/// The solid, and for a mesh file its coloured parts.
+/// The solid of anything but stairs, and for a mesh file its coloured parts.
 fn shape(scene: &Scene, settings: &ObjectSettings) -> Result<(Shape, Vec<MeshPart>), Problem> {
     let (radius, length) =
         (settings.radius.map_or(0.5, |radius| radius.0), settings.length.map_or(1.0, |length| length.0));
@@ -139,7 +157,7 @@ fn shape(scene: &Scene, settings: &ObjectSettings) -> Result<(Shape, Vec<MeshPar
         ShapeKind::Sphere => Shape::Sphere { radius },
         ShapeKind::Cylinder => Shape::Cylinder { radius, length },
         ShapeKind::Capsule => Shape::Capsule { radius, length },
-        ShapeKind::Ground => Shape::Ground,
+        ShapeKind::Ground | ShapeKind::Stairs => Shape::Ground,
         ShapeKind::Prism => match settings.sides.unwrap_or(6) {
             ..3 => return Err(Problem::at("sides", "a prism needs at least 3 sides").help("raise `sides`")),
             sides => Shape::Mesh(Arc::new(Mesh::prism(radius, length, sides.into()))),

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use bevy_app::App;
 
 use super::settings::{EnvironmentSettings, RobotSettings, Settings, ViewSettings};
-use super::{Scene, air_table, objects, robots};
+use super::{Scene, air_table, objects, robots, stairs};
 use crate::control::ControlPlugin;
 use crate::devices::DevicesPlugin;
 use crate::environment::{Environment, Fluid, Orbit};
@@ -80,6 +80,9 @@ impl Spawner {
             .try_for_each(|table| air_table::check_layout(&physics, table))?;
         let mut simulation =
             Simulation::new(self.app(), physics, settings.simulation.duration.0, settings.simulation.seed);
+        for (name, object) in &settings.objects {
+            stairs::declare(&mut simulation.world_mut().resource_mut(), name, object);
+        }
         let devices = [
             (Role::Sensor, &settings.sensors),
             (Role::Actuator, &settings.actuators),

@@ -17,6 +17,7 @@ mod orbit;
 mod reference;
 mod repeatability;
 mod spatial;
+mod stairs;
 mod support;
 mod thrusters;
 mod workbench;

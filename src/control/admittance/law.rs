@@ -55,3 +55,28 @@ impl Law {
         }
     }
 }
+
+/// Counts how often an error has changed sides without coming to rest.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Swings {
+    /// In the present bout.
+    pub count: u32,
+    above: bool,
+    /// The time of the last, in s.
+    last: f64,
+}
+
+impl Swings {
+    /// Takes in the error at a time. One within `band` of zero is on neither side.
+    pub fn observe(&mut self, time: f64, error: f64, band: f64) {
+        /// A pause this long, in s, ends a bout.
+        const REST: f64 = 3.0;
+        if error.abs() > band && (error > 0.0) != self.above {
+            *self = Self {
+                count: if time - self.last < REST { self.count + 1 } else { 1 },
+                above: error > 0.0,
+                last: time,
+            };
+        }
+    }
+}

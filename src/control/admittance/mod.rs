@@ -20,6 +20,7 @@ use crate::simulation::{
 };
 use crate::spatial::{Pose, Wrench, exp, rotation};
 use gain::Gain;
+use law::Swings;
 
 pub(super) fn plugin(app: &mut App) {
     app.register_kind::<Admittance>();
@@ -47,8 +48,8 @@ struct Settings {
     max_speed: Positive,
     /// The most angular speed that the law adds to the path's, in rad/s.
     max_angular_speed: Positive,
-    /// How often contact may be lost before a protective stop. It ends an unstable run that stays below `arm.max_force`.
-    max_bounces: u32,
+    /// How often in a row the force may swing past its goal by over `arm.contact_force` before a protective stop.
+    max_swings: u32,
     /// Limits, the filter and the inverse kinematics.
     arm: ArmSettings,
 }
@@ -65,7 +66,7 @@ impl Default for Settings {
             remove_inertia: false,
             max_speed: Positive(0.5),
             max_angular_speed: Positive(1.0),
-            max_bounces: 10,
+            max_swings: 24,
             arm: ArmSettings::default(),
         }
     }
@@ -100,10 +101,8 @@ struct Admittance {
     path: PosePath,
     goal: Wrench,
     phase: Phase,
-    /// Whether it has pressed since it last lost contact.
-    pressed: bool,
-    bounces: u32,
-    max_bounces: u32,
+    swings: Swings,
+    max_swings: u32,
     /// ∫ F~ dt.
     integral: Wrench,
     /// The integral of V_ref, which the inverse kinematics closes its loop on.
@@ -150,9 +149,8 @@ impl Kind for Admittance {
             path: PosePath::new(arm.start, &settings.path).map_err(|problem| problem.under(&["path"]))?,
             goal: Vector6::from(settings.wrench).into(),
             phase: Phase::Approach,
-            pressed: false,
-            bounces: 0,
-            max_bounces: settings.max_bounces,
+            swings: Swings::default(),
+            max_swings: settings.max_swings,
             integral: Wrench::zero(),
             reference: arm.start,
             outputs: builder.declare([wrenches.concat(), terms.concat()].concat()),
@@ -191,7 +189,7 @@ impl Admittance {
         );
         let followed = match self.phase {
             Phase::Halted(halt) => Err(halt),
-            _ if self.bounces > self.max_bounces => Err(Halt::Bouncing),
+            _ if self.swings.count > self.max_swings => Err(Halt::Unstable),
             _ => self.arm.follow(physics, signals, reading, (&self.reference, &terms.twist)),
         };
         if let Ok(share) = followed {
@@ -211,8 +209,13 @@ impl Admittance {
         if self.phase == Phase::Approach && reading.touching {
             self.phase = Phase::Contact;
         }
-        self.bounces += u32::from(self.pressed && !reading.touching);
-        self.pressed = reading.pressing || (self.pressed && reading.touching);
+        if self.phase == Phase::Contact {
+            self.swings.observe(
+                physics.time(),
+                reading.filtered.force.norm() - self.goal.force.norm(),
+                self.arm.contact_force(),
+            );
+        }
         let (terms, outcome) = self.drive(physics, signals, &reading);
         if let Err(halt) = outcome {
             self.arm.stop(signals);

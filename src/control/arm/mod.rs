@@ -61,8 +61,8 @@ impl Default for ArmSettings {
 pub enum Halt {
     /// The wrench passed its limit.
     Overload,
-    /// The payload keeps bouncing off what it should press on.
-    Bouncing,
+    /// The contact force keeps swinging about its goal.
+    Unstable,
     /// The payload cannot follow its goal.
     OutOfReach,
 }
@@ -77,7 +77,9 @@ impl Halt {
     pub fn message(self) -> &'static str {
         match self {
             Self::Overload => "protective stop: the contact wrench passed `max_force` or `max_torque`",
-            Self::Bouncing => "protective stop: the payload has bounced more than `max_bounces` times",
+            Self::Unstable => {
+                "protective stop: the force has swung about its goal more than `max_swings` times"
+            }
             Self::OutOfReach => "the arm has stopped, because its goal is out of reach",
         }
     }
@@ -95,8 +97,6 @@ pub struct Reading {
     pub filtered: Wrench,
     /// Whether it touches something. Its inertia is always allowed for in this.
     pub touching: bool,
-    /// Whether it presses ten times as hard as it takes to count as touching.
-    pub pressing: bool,
     /// Whether the wrench is past its limit.
     pub overloaded: bool,
 }
@@ -211,6 +211,11 @@ impl Arm {
         })
     }
 
+    /// The force above which there is contact, in N.
+    pub fn contact_force(&self) -> f64 {
+        self.settings.contact_force.0
+    }
+
     /// Keeps what another had learnt.
     pub fn resume(&mut self, earlier: &Self) {
         self.twist = earlier.twist;
@@ -251,7 +256,6 @@ impl Arm {
             raw,
             filtered,
             touching: contact.force.norm() > self.settings.contact_force.0,
-            pressing: contact.force.norm() > 10.0 * self.settings.contact_force.0,
             overloaded: contact.force.norm() > self.settings.max_force.0
                 || contact.torque.norm() > self.settings.max_torque.0,
         }

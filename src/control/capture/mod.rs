@@ -15,7 +15,7 @@ use super::thrusting::movable;
 use super::{Belief, Thrusting};
 use crate::devices::{Beam, Beams, Sighting, TrackPort};
 use crate::dynamics::Base;
-use crate::input::{Problem, suggest};
+use crate::input::Problem;
 use crate::model::LinkId;
 use crate::physics::{MechanismId, Physics};
 use crate::simulation::{
@@ -61,14 +61,6 @@ struct Capture {
     outputs: SignalRange,
 }
 
-fn find_laser(builder: &Builder<'_>, robot: MechanismId, name: &str) -> Result<Beam, Problem> {
-    let own = || builder.world().resource::<Beams>().0.iter().filter(|beam| beam.part.mechanism == robot);
-    own().find(|beam| beam.sensor.strip_prefix("sensors.") == Some(name)).cloned().ok_or_else(|| {
-        let names = own().filter_map(|beam| beam.sensor.strip_prefix("sensors."));
-        Problem::at("laser", format!("the robot has no laser `{name}`")).help(suggest(name, names))
-    })
-}
-
 impl Kind for Capture {
     const ROLE: Role = Role::Controller;
     const NAME: &'static str = "capture";
@@ -91,12 +83,15 @@ impl Kind for Capture {
             builder.physics().environment().air_table.as_ref(),
             hands.sweep(builder.mechanism(robot).tree()),
         )?;
+        let laser = settings.laser.as_ref().map(|name| Beams::of(builder, robot, name)).transpose();
         let ticker = Ticker::new(Some(settings.rate.0), builder.timestep());
         Ok(Self {
             key: builder.key().to_owned(),
             robot,
             tracks,
-            laser: settings.laser.as_ref().map(|name| find_laser(builder, robot, name)).transpose()?,
+            laser: laser
+                .map_err(|problem| problem.under(&["laser"]))?
+                .and_then(|beams| beams.get(beams.len() / 2).cloned()),
             plan,
             pace: Pace {
                 speed: settings.speed.map(|speed| speed.0),

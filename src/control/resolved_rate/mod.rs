@@ -20,6 +20,9 @@ use crate::physics::{MechanismId, Part, Physics};
 use crate::simulation::{Builder, Kind, RegisterKind, Role, Signal, SignalId, Signals, Systems, Ticker};
 use crate::spatial::{Pose, Twist, rotation};
 
+/// How near its stop a joint is driven, in rad or m.
+const STOP_MARGIN: f64 = 0.02;
+
 pub(super) fn plugin(app: &mut App) {
     app.register_kind::<ResolvedRate>();
 }
@@ -214,13 +217,30 @@ impl ResolvedRate {
             );
             Demand { link: tip.link, axes: &tip.axes, velocity: velocity + error * self.gain }
         });
-        let speeds = joint_speeds(
-            (tree, kinematics),
-            &self.dofs,
-            &demands.collect::<Vec<_>>(),
-            self.jacobian,
-            self.floor,
-        );
+        let demands: Vec<_> = demands.collect();
+        let solve = |dofs: &[usize]| {
+            let found = joint_speeds((tree, kinematics), dofs, &demands, self.jacobian, self.floor);
+            self.dofs
+                .iter()
+                .map(|dof| dofs.iter().position(|own| own == dof).map_or(0.0, |index| found[index]))
+                .collect::<Vec<_>>()
+        };
+        // A joint that would soon meet its stop cannot help, so the others are solved for without it.
+        let is_free = |&(&dof, speed): &(&usize, &f64)| {
+            let (described, positions) = (&tree.dofs()[dof], &self.belief.state().position);
+            described.position.zip(described.range).is_none_or(|(index, [lower, upper])| {
+                if *speed > 0.0 {
+                    positions[index] < upper - STOP_MARGIN
+                } else {
+                    positions[index] > lower + STOP_MARGIN
+                }
+            })
+        };
+        let mut speeds = solve(&self.dofs);
+        let free: Vec<_> = self.dofs.iter().zip(&speeds).filter(is_free).map(|(&dof, _)| dof).collect();
+        if free.len() < self.dofs.len() {
+            speeds = if free.is_empty() { vec![0.0; speeds.len()] } else { solve(&free) };
+        }
         let share = self
             .commands
             .iter()

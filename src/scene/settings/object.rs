@@ -25,6 +25,8 @@ pub enum ShapeKind {
     Prism,
     /// With `mesh` and `scale`.
     Mesh,
+    /// Along x from a first riser at its origin, with `rises`, `treads`, `width` and `landing`. They are always fixed.
+    Stairs,
     /// Everything below the object's plane z = 0. It is always fixed.
     Ground,
 }
@@ -48,6 +50,16 @@ pub struct ObjectSettings {
     pub mesh: Option<String>,
     /// What a mesh's coordinates are multiplied by. The default is 1.
     pub scale: Option<Each<f64>>,
+    /// The height of each step of stairs, in m.
+    pub rises: Option<Vec<Positive>>,
+    /// The depth of each step of stairs, in m.
+    pub treads: Option<Vec<Positive>>,
+    /// Of stairs, in m. The default is 1.2.
+    pub width: Option<Positive>,
+    /// The level length beyond the last tread, in m. Stairs that descend have one before them too. The default is 2.
+    pub landing: Option<Positive>,
+    /// Whether stairs go down from their origin.
+    pub descending: bool,
     /// For a payload, the link that it is fixed to, in whose frame its pose is. The default is the tip.
     pub link: Option<String>,
     /// Whether it is fixed to the world.

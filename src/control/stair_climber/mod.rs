@@ -1,0 +1,285 @@
+//! The `stair_climber` controller: takes a robot on planetary wheels up or down stairs that it measures as it goes.
+
+mod axle;
+mod gaits;
+mod path;
+mod plan;
+mod scanner;
+mod settings;
+mod survey;
+
+use bevy_app::App;
+use bevy_ecs::prelude::*;
+use nalgebra::Rotation2;
+
+pub use path::{Nose, Point, Step, WheelPath};
+pub use plan::{Build, Carrier, Footing, Stance};
+
+use crate::input::Problem;
+
+use crate::physics::Physics;
+use crate::simulation::{
+    Alerts, Builder, Kind, RegisterKind, Role, Signal, SignalId, SignalRange, Signals, Systems,
+};
+
+use axle::Axle;
+use gaits::{Following, Terrain, Tumbling};
+use scanner::Scanner;
+use settings::{Method, Settings};
+use survey::Survey;
+
+/// The steps whose estimates are signals.
+const REPORTED_STEPS: usize = 8;
+/// The gap that is left to a step that is too high, and behind the robot on the landing, in m.
+const MARGIN: f64 = 0.15;
+
+pub(super) fn plugin(app: &mut App) {
+    app.register_kind::<StairClimber>();
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+enum Phase {
+    /// Stands while the first scans come in.
+    Looking,
+    /// No wheel has reached a step yet.
+    Driving,
+    OnStairs,
+    /// It stands beyond the last step, or has driven its distance.
+    Arrived,
+    /// It stands before a step that its carriers cannot span.
+    TooHigh,
+    /// It fell so far behind the plan that it stopped.
+    Slipping,
+}
+
+impl Phase {
+    const NAMES: [&str; 6] = ["looking", "driving", "on the stairs", "arrived", "step too high", "slipping"];
+}
+
+#[derive(Component, Clone)]
+struct StairClimber {
+    key: String,
+    settings: Settings,
+    build: Build,
+    axles: [Axle; 2],
+    scanners: Vec<Scanner>,
+    /// The pitch and its rate.
+    inclinometer: [SignalId; 2],
+    survey: Survey,
+    steps: Vec<Step>,
+    /// Where the root is believed to be.
+    root: Point,
+    following: Following,
+    tumbling: Tumbling,
+    speed: f64,
+    /// How long it has been too far from the plan, in s.
+    astray: f64,
+    phase: Phase,
+    phase_signal: SignalId,
+    outputs: SignalRange,
+}
+
+fn declare(builder: &mut Builder<'_>) -> SignalRange {
+    let side_view = |name: String| ["x", "z"].map(|axis| Signal::new(format!("{name}.{axis}"), "m"));
+    let mut signals = vec![Signal::new("error", "m"), Signal::new("steps", "")];
+    signals.extend(side_view("position".to_owned()));
+    for axle in ["front", "rear"] {
+        signals.push(Signal::new(format!("{axle}.footing"), "").labelled(&[
+            "treads",
+            "leading wheel on a riser",
+            "trailing wheel on a riser",
+        ]));
+        signals.extend(
+            ["leading", "trailing"].into_iter().flat_map(|wheel| side_view(format!("{axle}.{wheel}"))),
+        );
+    }
+    signals.extend(
+        (0..REPORTED_STEPS)
+            .flat_map(|step| ["rises", "treads"].map(|length| Signal::new(format!("{length}.{step}"), "m"))),
+    );
+    builder.declare(signals)
+}
+
+impl Kind for StairClimber {
+    const ROLE: Role = Role::Controller;
+    const NAME: &'static str = "stair_climber";
+    type Settings = Settings;
+
+    fn build(settings: Settings, builder: &mut Builder<'_>) -> Result<Self, Problem> {
+        let robot = builder.robot(settings.robot.as_deref())?;
+        let mut axle =
+            |key: &str, joints| Axle::new(builder, robot, joints).map_err(|problem| problem.under(&[key]));
+        let axles = [axle("front", &settings.front)?, axle("rear", &settings.rear)?];
+        let build = Build {
+            wheelbase: (axles[0].hub - axles[1].hub).norm(),
+            arm: axles[0].arm,
+            wheel_radius: axles[0].wheel_radius,
+        };
+        if settings.max_rise.0 >= build.span() {
+            return Err(Problem::at(
+                "max_rise",
+                format!("a carrier's wheels are only {:.3} m apart", build.span()),
+            )
+            .help("lower `max_rise`"));
+        }
+        let scanners = settings
+            .scanners
+            .iter()
+            .map(|name| Scanner::new(builder, robot, name))
+            .collect::<Result<Vec<_>, _>>();
+        let scanners = scanners.map_err(|problem| problem.under(&["scanners"]))?;
+        let [pitch, rate] = ["rpy.y", "angular_velocity.y"].map(|quantity| {
+            builder
+                .signals()
+                .find(&format!("sensors.{}.{quantity}", settings.inclinometer))
+                .map_err(|problem| problem.under(&["inclinometer"]))
+        });
+        Ok(Self {
+            key: builder.key().to_owned(),
+            scanners,
+            inclinometer: [pitch?, rate?],
+            survey: Survey::default(),
+            steps: Vec::new(),
+            root: Point::y() * (build.wheel_radius + build.arm / 2.0 - axles[0].hub.y),
+            following: Following::new(&build, axles[0].hub.x),
+            tumbling: Tumbling::default(),
+            speed: 0.0,
+            astray: 0.0,
+            phase: Phase::Looking,
+            phase_signal: builder.declare_phase(&Phase::NAMES),
+            outputs: declare(builder),
+            settings,
+            build,
+            axles,
+        })
+    }
+
+    fn systems() -> Systems {
+        control.into_configs()
+    }
+
+    fn resume(&mut self, earlier: &Self) {
+        let wound = earlier.axles.each_ref().map(|axle| axle.wound);
+        *self = Self {
+            settings: self.settings.clone(),
+            scanners: self.scanners.clone(),
+            axles: self.axles.clone(),
+            ..earlier.clone()
+        };
+        self.axles.iter_mut().zip(wound).for_each(|(axle, wound)| axle.wound = wound);
+    }
+}
+
+impl StairClimber {
+    /// Takes in the scans that are new.
+    fn look(&mut self, signals: &Signals, attitude: &Rotation2<f64>) {
+        for points in self.scanners.iter_mut().filter_map(|scanner| scanner.read(signals, attitude)) {
+            self.survey.update(&points, &mut self.root);
+            self.steps = self.survey.steps();
+        }
+    }
+
+    /// `passable` counts the steps before the first that is too high.
+    fn next_phase(&self, time: f64, hubs: &[Point; 2], passable: usize) -> Phase {
+        /// The time that it looks before it sets off, and that it may be astray before it stops, in s.
+        const PATIENCE: (f64, f64) = (0.5, 3.0);
+        let reach = self.build.span() / 2.0 + self.build.wheel_radius;
+        let (nose, tail) = (hubs[0].x + reach, hubs[1].x - reach);
+        let boom = self.root.x + self.scanners.iter().map(Scanner::forward).fold(0.0, f64::max);
+        match (self.phase, self.steps.last()) {
+            (Phase::Arrived | Phase::TooHigh | Phase::Slipping, _) => self.phase,
+            _ if time < PATIENCE.0 => Phase::Looking,
+            _ if self.astray > PATIENCE.1 => Phase::Slipping,
+            _ if self.steps.get(passable).is_some_and(
+                |step| if step.rise > 0.0 { nose.max(boom) } else { nose } + MARGIN > step.riser,
+            ) =>
+            {
+                Phase::TooHigh
+            }
+            (_, Some(last)) if tail > last.riser + MARGIN => Phase::Arrived,
+            (_, Some(_)) if nose > self.steps[0].riser => Phase::OnStairs,
+            (_, None) if self.root.x > self.settings.distance.0 => Phase::Arrived,
+            _ => Phase::Driving,
+        }
+    }
+
+    fn update(&mut self, physics: &Physics, signals: &mut Signals) {
+        /// The time that it takes to reach its speed, in s, and the rate at which the axles stop pushing against each other, in 1/s.
+        const EASING: (f64, f64) = (0.4, 1.0);
+        let (timestep, pitch) =
+            (physics.stepping().timestep, self.inclinometer.map(|reading| signals.get(reading)));
+        let attitude = Rotation2::new(-pitch[0]);
+        self.look(signals, &attitude);
+        let hubs = self.axles.each_ref().map(|axle| self.root + attitude * axle.hub);
+        let passable =
+            self.steps.iter().take_while(|step| step.rise.abs() <= self.settings.max_rise.0).count();
+        self.phase = self.next_phase(physics.time(), &hubs, passable);
+        let error = if self.settings.method == Method::Plan { self.following.error(&hubs) } else { 0.0 };
+        let astray = error > self.settings.max_error.0;
+        self.astray = if astray { self.astray + timestep } else { 0.0 };
+        let (top, moving) =
+            (self.settings.speed.0, matches!(self.phase, Phase::Driving | Phase::OnStairs) && !astray);
+        self.speed = (self.speed + if moving { top } else { -top } * timestep / EASING.0).clamp(0.0, top);
+        let tilts = self.axles.each_ref().map(|axle| axle.tilt(physics, signals, pitch[0]));
+        let terrain = Terrain {
+            build: &self.build,
+            steps: &self.steps[..passable],
+            hubs,
+            tilts,
+            speed: self.speed,
+            timestep,
+        };
+        let mut demands = match self.settings.method {
+            Method::Plan => self.following.demands(&terrain),
+            Method::Turn120 => self.tumbling.demands(&terrain),
+        };
+        let opposed = (self.axles[0].wound - self.axles[1].wound) / 2.0 * EASING.1 * timestep;
+        for ((axle, demand), relief) in self.axles.iter_mut().zip(&mut demands).zip([-opposed, opposed]) {
+            axle.wound += relief;
+            demand.rolling *= f64::from(self.phase != Phase::Slipping);
+            self.root.x += axle.drive(physics, signals, pitch, demand, &self.settings.gains)
+                * self.build.wheel_radius
+                * timestep
+                / 2.0;
+        }
+        self.publish(signals, error);
+    }
+
+    fn publish(&self, signals: &mut Signals, error: f64) {
+        let plan = self.following.stance.0.iter().flat_map(|carrier| {
+            let [leading, trailing] = carrier.wheels;
+            [f64::from(carrier.footing() as u8), leading.x, leading.y, trailing.x, trailing.y]
+        });
+        let lengths = (0..REPORTED_STEPS).flat_map(|index| {
+            let (step, next) = (self.steps.get(index), self.steps.get(index + 1));
+            [
+                step.map_or(0.0, |step| step.rise.abs()),
+                step.zip(next).map_or(0.0, |(step, next)| next.riser - step.riser),
+            ]
+        });
+        signals.write(
+            self.outputs,
+            [error, self.steps.len() as f64, self.root.x, self.root.y].into_iter().chain(plan).chain(lengths),
+        );
+        signals.set(self.phase_signal, f64::from(self.phase as u8));
+    }
+}
+
+fn control(
+    mut controllers: Query<&mut StairClimber>,
+    physics: Res<Physics>,
+    mut signals: ResMut<Signals>,
+    mut alerts: ResMut<Alerts>,
+) {
+    for mut climber in &mut controllers {
+        let before = climber.phase;
+        climber.update(&physics, &mut signals);
+        let reason = match climber.phase {
+            phase if phase == before => continue,
+            Phase::TooHigh => "it has stopped before a step that is higher than `max_rise`",
+            Phase::Slipping => "it has stopped, because its wheels slip and it cannot keep to the plan",
+            _ => continue,
+        };
+        alerts.raise(physics.time(), &climber.key, reason);
+    }
+}

@@ -1,0 +1,112 @@
+//! Maps the stairs from scans of their profile, and finds the robot on that map.
+
+use super::path::{Point, Step};
+
+/// How far a point may be from a surface's line, how far a surface from where it was expected, and the least length
+/// of a tread and of a riser in a scan, in m.
+const THICKNESS: f64 = 0.006;
+const GATE: f64 = 0.04;
+const SHORTEST: [f64; 2] = [0.035, 0.05];
+
+/// A riser, whose `place` is forward and whose `extent` is up; or a level, for which they are the other way round.
+#[derive(Clone, Copy, Debug)]
+struct Surface {
+    place: f64,
+    extent: [f64; 2],
+    /// The number of points that it has been seen at.
+    weight: f64,
+}
+
+/// The runs of a scan's points that keep to one value on an axis.
+fn surfaces(points: &[Point], axis: usize) -> Vec<Surface> {
+    let (mut found, mut rest) = (Vec::new(), points);
+    while let Some(first) = rest.first() {
+        let mut sum = 0.0;
+        let on_line = |(count, point): &(usize, &Point)| {
+            let fits = *count == 0 || (point[axis] - sum / *count as f64).abs() < THICKNESS;
+            sum += point[axis];
+            fits
+        };
+        let run = &rest[..rest.iter().enumerate().take_while(on_line).count()];
+        let ends = [first[1 - axis], run[run.len() - 1][1 - axis]];
+        if run.len() >= 3 && (ends[0] - ends[1]).abs() >= SHORTEST[axis] {
+            // The median, since the points at the ends may be round the corner.
+            let mut values: Vec<_> = run.iter().map(|point| point[axis]).collect();
+            values.sort_by(f64::total_cmp);
+            let place = (values[(run.len() - 1) / 2] + values[run.len() / 2]) / 2.0;
+            found.push(Surface {
+                place,
+                extent: [ends[0].min(ends[1]), ends[0].max(ends[1])],
+                weight: run.len() as f64,
+            });
+            rest = &rest[run.len()..];
+        } else {
+            rest = &rest[1..];
+        }
+    }
+    found
+}
+
+/// The risers and the levels seen so far. Its origin is on the floor, under where the robot's root starts.
+#[derive(Clone, Debug, Default)]
+pub struct Survey([Vec<Surface>; 2]);
+
+impl Survey {
+    /// Takes in a scan, whose points are from the robot's root in level axes, and corrects where the root is.
+    pub fn update(&mut self, points: &[Point], root: &mut Point) {
+        /// How far apart two pieces of one surface may be, in m.
+        const NEAR: f64 = 0.5;
+        for (axis, known) in self.0.iter_mut().enumerate() {
+            let seen = surfaces(points, axis);
+            let placed = |surface: &Surface, root: &Point| Surface {
+                place: surface.place + root[axis],
+                extent: surface.extent.map(|end| end + root[1 - axis]),
+                ..*surface
+            };
+            let same = |old: &Surface, new: &Surface| {
+                (old.place - new.place).abs() < GATE
+                    && new.extent[0] < old.extent[1] + NEAR
+                    && old.extent[0] < new.extent[1] + NEAR
+            };
+            let pairs = seen
+                .iter()
+                .map(|surface| placed(surface, root))
+                .filter_map(|new| Some((*known.iter().find(|old| same(old, &new))?, new)));
+            let (offset, weight) = pairs.fold((0.0, 0.0), |(offset, total), (old, new)| {
+                let weight = (old.weight.recip() + new.weight.recip()).recip();
+                (offset + weight * (old.place - new.place), total + weight)
+            });
+            root[axis] += offset / f64::max(weight, f64::MIN_POSITIVE);
+            for new in seen.iter().map(|surface| placed(surface, root)) {
+                match known.iter_mut().find(|old| same(old, &new)) {
+                    Some(old) => {
+                        old.weight += new.weight;
+                        old.place += (new.place - old.place) * new.weight / old.weight;
+                        old.extent = [old.extent[0].min(new.extent[0]), old.extent[1].max(new.extent[1])];
+                    }
+                    None => known.push(new),
+                }
+            }
+        }
+        self.0[0].sort_by(|a, b| a.place.total_cmp(&b.place));
+    }
+
+    /// The steps ahead of the start, in order. Until the level beyond a riser is seen, its rise is as much of it as has been.
+    pub fn steps(&self) -> Vec<Step> {
+        /// The stretch beyond a riser in which its tread is looked for, in m.
+        const TREAD: [f64; 2] = [0.05, 0.2];
+        let mut height = 0.0;
+        let step = |riser: &Surface| {
+            let beyond = self.0[1].iter().filter(|level| {
+                level.extent[1] > riser.place + TREAD[0] && level.extent[0] < riser.place + TREAD[1]
+            });
+            let tread = beyond
+                .filter(|level| (level.place - height).abs() > GATE)
+                .min_by(|a, b| a.extent[0].total_cmp(&b.extent[0]));
+            let farther = riser.extent[usize::from(riser.extent[1] - height > height - riser.extent[0])];
+            let next = tread.map_or(farther, |level| level.place);
+            Step { riser: riser.place, rise: next - std::mem::replace(&mut height, next) }
+        };
+        self.0[0].iter().filter(|riser| riser.place > 0.0).map(step).collect()
+    }
+}

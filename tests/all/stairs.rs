@@ -1,0 +1,192 @@
+//! KAEROT's planner against the paper's geometry, and its climbs in contact.
+
+#[path = "../../examples/support/flights.rs"]
+mod flights;
+
+use farhand::control::stair_climber::{Build, Footing, Nose, Point, Stance, Step, WheelPath};
+use farhand::scene::Scene;
+use farhand::simulation::Noise;
+
+use crate::support::*;
+use flights::{climb, flight};
+
+const KAEROT: Build = Build { wheelbase: 0.6, arm: 0.12, wheel_radius: 0.075 };
+const SCENES: [&str; 2] = ["kaerot_stairs", "kaerot_descent"];
+
+/// The stances from the rear carrier's leading wheel at zero until its hub is at `end`.
+fn stances(path: &WheelPath, stride: f64, end: f64) -> Vec<Stance> {
+    let first = KAEROT.stance(path, 0.6 - KAEROT.span() / 2.0);
+    let all: Vec<_> = std::iter::successors(Some(first), |stance| {
+        (stance.0[1].hub.x < end).then(|| KAEROT.advance(path, stance, stride))
+    })
+    .take(500_000)
+    .collect();
+    assert!(all.len() < 500_000, "the plan is stuck at {:?}", all.last());
+    all
+}
+
+#[test]
+fn the_planner_passes_through_the_rows_of_table_two() {
+    let steps = [(1.0, 0.175), (1.303, 0.18), (1.615, 0.185)].map(|(riser, rise)| Step { riser, rise });
+    let all = stances(&WheelPath::new(&steps, 0.075, Nose::Square), 2e-5, 0.7);
+    let rows = [
+        [60.0, 7.5, 39.22, 7.5, 0.0],
+        [92.5, 7.5, 71.72, 7.5, 32.5],
+        [92.5, 25.0, 81.29, 7.5, 32.53],
+        [113.28, 25.0, 92.5, 25.0, 55.89],
+        [122.8, 25.0, 102.02, 25.0, 65.41],
+        [122.8, 43.0, 112.41, 25.0, 67.59],
+        [133.19, 43.0, 122.8, 25.0, 77.99],
+    ];
+    for row in rows {
+        let miss = |Stance([front, rear]): &Stance| {
+            let found = [
+                front.wheels[0].x,
+                front.wheels[0].y,
+                front.wheels[1].x,
+                front.wheels[1].y,
+                rear.wheels[0].x,
+            ];
+            found
+                .iter()
+                .zip(row)
+                .map(|(metres, centimetres)| (100.0 * metres - centimetres).abs())
+                .fold(0.0, f64::max)
+        };
+        assert_near("cm", all.iter().map(miss).fold(f64::MAX, f64::min), 0.0, 0.02);
+    }
+    let mut states: Vec<_> = all.iter().map(|stance| stance.0[0].footing()).collect();
+    states.dedup();
+    assert_eq!(
+        states[..5],
+        [Footing::Treads, Footing::Leading, Footing::Treads, Footing::Trailing, Footing::Treads]
+    );
+}
+
+#[test]
+fn on_any_flight_the_plan_is_rigid_continuous_and_a_radius_from_the_stairs() {
+    let mut noise = Noise::new(0, "plans");
+    for case in 0..20 {
+        let (mut steps, mut outline) = (Vec::new(), vec![Point::new(-9.0, 0.0), Point::new(1.0, 0.0)]);
+        for _ in 0..4 {
+            let (foot, rise) =
+                (outline[outline.len() - 1], (0.04 + 0.15 * noise.uniform()) * [1.0, -1.0][case % 2]);
+            steps.push(Step { riser: foot.x, rise });
+            outline
+                .extend([foot + Point::y() * rise, foot + Point::new(0.28 + 0.07 * noise.uniform(), rise)]);
+        }
+        outline.push(outline[outline.len() - 1] + Point::x() * 9.0);
+        let gap = |wheel: &Point| {
+            outline
+                .windows(2)
+                .map(|side| (wheel.sup(&side[0].inf(&side[1])).inf(&side[0].sup(&side[1])) - wheel).norm())
+                .fold(9.0, f64::min)
+        };
+        for pair in stances(&WheelPath::new(&steps, 0.075, Nose::Round), 5e-4, 2.4).windows(2) {
+            assert!(((pair[1].0[0].hub - pair[1].0[1].hub).norm() - 0.6).abs() < 2e-4, "case {case}");
+            for (before, now) in pair[0].0.iter().zip(&pair[1].0) {
+                assert!(((now.wheels[0] - now.wheels[1]).norm() - KAEROT.span()).abs() < 1e-7, "case {case}");
+                assert!(
+                    (0..2).all(|wheel| (gap(&now.wheels[wheel]) - 0.075).abs() < 1e-9
+                        && (now.wheels[wheel] - before.wheels[wheel]).norm() < 3e-3),
+                    "case {case}"
+                );
+            }
+        }
+    }
+}
+
+#[test]
+fn with_the_shaft_held_the_wheels_turn_by_six_tenths_of_the_carrier() {
+    let turn = "actuators={ hold = { kind = 'position_servo', command = [0, 1, 0, 0] } }";
+    let mut run = start(
+        Scene::open(SCENES[0]).unwrap(),
+        &[turn, "controllers={}", "view={}", "checks=[]", "robots.kaerot.base=fixed", "objects={}"],
+    );
+    run.advance(1.0);
+    let [carrier, wheel] =
+        ["carrier", "leading_wheel"].map(|link| run.get(&format!("robots.kaerot.links.front_{link}.rpy.y")));
+    assert!(carrier > 0.99);
+    assert_near("gearing", wheel / carrier, 0.6, 1e-4);
+}
+
+#[test]
+fn it_takes_the_papers_stairs_and_a_sample_of_flights_both_ways() {
+    for (scene, changes) in
+        SCENES.iter().flat_map(|scene| [Vec::new(), flight(0), flight(4)].map(|changes| (scene, changes)))
+    {
+        let outcome = climb(scene, &changes).unwrap();
+        assert!(outcome.arrived && outcome.margin > 0.0 && outcome.time < 58.0, "{scene}: {outcome:?}");
+        assert!(outcome.plan_error < 0.02 && outcome.sensing_error < 0.005, "{scene}: {outcome:?}");
+    }
+}
+
+#[test]
+fn the_older_method_turns_each_carrier_once_a_step() {
+    let mut run = start(
+        Scene::open(SCENES[1]).unwrap(),
+        &[
+            "controllers.climber.method=turn_120",
+            "objects.stairs.rises=[0.12, 0.12]",
+            "objects.stairs.treads=[0.33, 0.33]",
+        ],
+    );
+    run.advance(35.0);
+    assert_eq!(run.get("controllers.climber.phase"), 3.0);
+    for axle in ["front", "rear"] {
+        let turned: f64 = ["drive", "carrier"]
+            .map(|joint| run.get(&format!("robots.kaerot.joints.{axle}_{joint}.position")))
+            .iter()
+            .sum();
+        assert_near(axle, turned.to_degrees(), 240.0, 0.5);
+    }
+}
+
+#[test]
+fn on_the_flat_it_drives_its_distance_and_stops() {
+    let mut run = start(
+        Scene::open(SCENES[0]).unwrap(),
+        &["objects.stairs.position=[9, 0, 0]", "controllers.climber.distance=1"],
+    );
+    run.advance(12.0);
+    assert_near("distance", run.get("robots.kaerot.base.position.x") - 0.196, 1.0, 0.04);
+    assert_near("speed", run.get("robots.kaerot.base.velocity.x"), 0.0, 2e-3);
+}
+
+#[test]
+fn a_step_too_high_or_too_slippery_fails_a_check_that_says_why() {
+    let cases = [
+        ("kaerot_stairs --set objects.stairs.rises=[0.25,0.18,0.18]", "step too high"),
+        ("kaerot_stairs --set objects.stairs.rises=[0.17,0.21,0.18]", "step too high"),
+        ("kaerot_stairs --set objects.stairs.rises=[0.9,0.18,0.18]", "step too high"),
+        ("kaerot_descent --set objects.stairs.rises=[0.18,0.4,0.18]", "step too high"),
+        ("kaerot_stairs --set objects.stairs.friction=0.02", "slipping"),
+    ];
+    for (arguments, why) in cases {
+        let outcome = Folder::with(&[]).farhand(&format!("run {arguments} --set simulation.duration=20"));
+        assert!(
+            outcome.status == 1 && outcome.stdout.contains(&format!("({why})")),
+            "{arguments}: {}",
+            outcome.stdout
+        );
+        let safe = ["the body never touches", "it is never about to tip over"]
+            .map(|check| outcome.stdout.contains(&format!("ok      {check}")));
+        assert!(why == "slipping" || safe == [true; 2], "{arguments}: {}", outcome.stdout);
+    }
+}
+
+#[test]
+fn faulty_stairs_are_refused() {
+    let cases = [
+        ("rises=[0.1,0.1]", "2 `rises` but 3 `treads`"),
+        ("rises=[0.1,0,0.1]", "`rises` must be positive"),
+        ("treads=[0.3,-1,0.3]", "`treads` must be positive"),
+        ("rises=[]", "stairs need `rises`"),
+    ];
+    cases.iter().for_each(|(change, cause)| {
+        assert_refused(
+            &Folder::with(&[]).farhand(&format!("run kaerot_stairs --set objects.stairs.{change}")),
+            &[cause],
+        )
+    });
+}
