@@ -1,9 +1,13 @@
 //! Questions about a robot at one state that need no stepping.
 
+mod calibration;
 mod ellipsoid;
 mod manipulability;
+mod masterarm;
 mod path;
 
+pub use calibration::{Sample, calibrate, strap_error};
 pub use ellipsoid::{Ellipsoid, Polytope};
 pub use manipulability::{Manipulability, Task};
+pub use masterarm::{MEASURED, Masterarm, Posture, Wearer};
 pub use path::{outward_path, states_along};

@@ -1,5 +1,6 @@
 //! The commands.
 
+mod calibrate;
 mod inspect;
 mod list;
 mod manipulability;
@@ -52,6 +53,8 @@ enum Command {
     Inspect(inspect::Arguments),
     /// Show a frame's velocity, force and dynamic ellipsoids at a scene's start
     Manipulability(manipulability::Arguments),
+    /// Fit a masterarm's wearer to a recorded motion
+    Calibrate(calibrate::Arguments),
     /// List the bundled scenes, or one scene's signals
     List(list::Arguments),
     /// Write a commented scene for a URDF, or a copy of a bundled scene
@@ -90,6 +93,7 @@ pub fn main(mut spawner: Spawner) -> ExitCode {
         Command::Run(arguments) => run::run(&arguments, &mut spawner),
         Command::Inspect(arguments) => inspect::inspect(&arguments),
         Command::Manipulability(arguments) => manipulability::manipulability(&arguments, &mut spawner),
+        Command::Calibrate(arguments) => calibrate::calibrate(&arguments, &mut spawner),
         Command::List(arguments) => list::list(&arguments, &mut spawner),
         Command::New(arguments) => new::new(&arguments),
     };

@@ -8,11 +8,13 @@ pub mod arm;
 mod belief;
 pub mod capture;
 mod gravity_compensation;
+mod playback;
 pub mod pose_hold;
 mod pose_path;
 pub mod rendezvous;
 pub mod resolved_rate;
 pub mod stair_climber;
+pub mod teleop;
 mod thrusting;
 pub mod waypoints;
 
@@ -36,5 +38,6 @@ impl Plugin for ControlPlugin {
             capture::plugin,
             stair_climber::plugin,
         ));
+        app.add_plugins((playback::plugin, teleop::plugin));
     }
 }

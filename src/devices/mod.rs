@@ -1,7 +1,9 @@
 //! Sensors and actuators. Each is a plugin that registers a [`Kind`](crate::simulation::Kind).
 
+mod brake;
 mod camera;
 mod channel;
+mod channels;
 mod contact;
 mod encoder;
 mod force_torque;
@@ -54,5 +56,6 @@ impl Plugin for DevicesPlugin {
             thruster::plugin,
             gas_jet::plugin,
         ));
+        app.add_plugins((brake::plugin, channels::plugin));
     }
 }

@@ -1,10 +1,12 @@
 //! What every reader of user input shares: files, checked values and error reports.
 
+mod columns;
 mod diagnostic;
 mod files;
 mod table;
 mod values;
 
+pub use columns::Columns;
 pub use diagnostic::{Diagnostic, Place, Problem, Severity, Source, suggest};
 pub use files::{
     BUNDLED_ROOT, Disk, Files, bundled_scene_names, bundled_scene_path, cannot_write, normalise, read_text,

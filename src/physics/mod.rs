@@ -4,6 +4,7 @@
 //! integrator proposes the next one. So a step can pass from one integrator to the other, and
 //! can be tried again when a [`Drive`] turns out to saturate.
 
+mod closure;
 mod compliant;
 mod contact;
 mod drive;
@@ -20,6 +21,7 @@ use bevy_ecs::resource::Resource;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
+pub use closure::Closure;
 pub use contact::{Compliance, Contact, MeshCollision, Surface};
 pub use drive::Drive;
 pub use engine::{Hit, Sight};
@@ -115,6 +117,7 @@ pub struct Physics {
     contacts: Vec<Contact>,
     engine: engine::Engine,
     compliant: compliant::Springs,
+    closures: closure::Closures,
     /// Lower bounds on the distance between shapes, so that collision detection can be skipped.
     gaps: engine::Gaps,
 }
@@ -135,6 +138,7 @@ impl Physics {
             contacts: Vec::new(),
             engine,
             compliant: Default::default(),
+            closures: Default::default(),
             gaps,
         }
     }
@@ -243,6 +247,7 @@ impl Physics {
         mechanism.kinematics.update(&mechanism.model.tree, state);
         mechanism.estimate_acceleration(&self.environment, time);
         self.contacts.clear();
+        self.closures.forget();
         self.gaps = self.engine.unknown_gaps();
     }
 

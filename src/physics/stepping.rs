@@ -9,8 +9,9 @@ const SKIN: f64 = 1e-4;
 impl Physics {
     /// Advances by one timestep. After a divergence the state is still the last good one.
     pub fn step(&mut self) -> Result<(), Divergence> {
-        let timestep = self.stepping.timestep;
+        let (time, timestep) = (self.time(), self.stepping.timestep);
         self.contacts.clear();
+        self.closures.apply(&mut self.mechanisms, &self.environment, time, timestep);
         for mechanism in &mut self.mechanisms {
             mechanism.start.copy_from(&mechanism.state);
             mechanism.efforts.fill(0.0);

@@ -157,12 +157,18 @@ impl Scene {
         };
         for (name, robot) in &entries(self.table.get("robots")) {
             note(&["robots", name, "urdf"], robot.get("urdf"));
+            entries(robot.get("payloads")).iter().for_each(|(payload, table)| {
+                note(&["robots", name, "payloads", payload, "mesh"], table.get("mesh"))
+            });
             entries(robot.get("packages"))
                 .iter()
                 .for_each(|(package, path)| note(&["robots", name, "packages", package], Some(path)));
         }
         for (name, object) in &entries(self.table.get("objects")) {
             note(&["objects", name, "mesh"], object.get("mesh"));
+        }
+        for (name, controller) in &entries(self.table.get("controllers")) {
+            note(&["controllers", name, "file"], controller.get("file"));
         }
         found
     }

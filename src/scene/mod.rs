@@ -1,6 +1,7 @@
 //! Reads and validates a scene file, and spawns it.
 
 mod air_table;
+mod closures;
 mod edit;
 mod objects;
 mod robots;

@@ -14,6 +14,7 @@ use crate::model::{Geometry, Link, LinkId, Mesh, MeshPart, Robot, Shape, read_me
 use crate::physics::{Mechanism, Model, Surface};
 use crate::spatial::{Inertia, Pose, Vec3, pose_from_rpy};
 
+const GHOST_OPACITY: f32 = 0.3;
 /// That of water, in kg/m³.
 const DEFAULT_DENSITY: f64 = 1000.0;
 
@@ -21,7 +22,9 @@ const DEFAULT_DENSITY: f64 = 1000.0;
 fn link(scene: &Scene, name: &str, settings: &ObjectSettings) -> Result<Link, Problem> {
     check_dimensions(settings)?;
     let place = |shape, colour| Geometry { shape, link_from_shape: Pose::identity(), colour };
-    let colour = settings.colour.map(|[r, g, b]| [r.0 as f32, g.0 as f32, b.0 as f32, 1.0]);
+    let colour = settings.colour.map(|[r, g, b]| {
+        [r.0 as f32, g.0 as f32, b.0 as f32, if settings.ghost { GHOST_OPACITY } else { 1.0 }]
+    });
     if settings.shape == ShapeKind::Stairs {
         let solids: Vec<_> = stairs::boxes(settings)?
             .into_iter()
@@ -30,8 +33,8 @@ fn link(scene: &Scene, name: &str, settings: &ObjectSettings) -> Result<Link, Pr
         return Ok(Link {
             name: name.to_owned(),
             inertia: Inertia::default(),
-            visuals: solids.clone(),
-            collisions: solids,
+            collisions: if settings.ghost { Vec::new() } else { solids.clone() },
+            visuals: solids,
         });
     }
     let (shape, parts) = shape(scene, settings)?;
@@ -43,7 +46,12 @@ fn link(scene: &Scene, name: &str, settings: &ObjectSettings) -> Result<Link, Pr
             .collect(),
     };
     let inertia = if settings.is_fixed() { Inertia::default() } else { inertia(settings, &shape)? };
-    Ok(Link { name: name.to_owned(), inertia, visuals, collisions: vec![place(shape, None)] })
+    Ok(Link {
+        name: name.to_owned(),
+        inertia,
+        visuals,
+        collisions: (!settings.ghost).then(|| place(shape, None)).into_iter().collect(),
+    })
 }
 
 impl ObjectSettings {

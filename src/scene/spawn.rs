@@ -6,7 +6,7 @@ use std::sync::Arc;
 use bevy_app::App;
 
 use super::settings::{EnvironmentSettings, RobotSettings, Settings, ViewSettings};
-use super::{Scene, air_table, objects, robots, stairs};
+use super::{Scene, air_table, closures, objects, robots, stairs};
 use crate::control::ControlPlugin;
 use crate::devices::DevicesPlugin;
 use crate::environment::{Environment, Fluid, Orbit};
@@ -14,7 +14,7 @@ use crate::input::{Diagnostic, Problem, suggest};
 use crate::model::{LinkId, Robot, UrdfOptions, read_urdf};
 use crate::physics::{Mechanism, Physics, Stepping};
 use crate::record::{Check, Checks, ChecksPlugin};
-use crate::simulation::{Noise, Role, Signals, Simulation, SimulationPlugin};
+use crate::simulation::{Folder, Noise, Role, Signals, Simulation, SimulationPlugin};
 
 type Setup = Arc<dyn Fn(&mut App) + Send + Sync>;
 
@@ -71,7 +71,11 @@ impl Spawner {
         };
         let environment = environment(&settings.environment, settings.simulation.seed)
             .map_err(|problem| problem.under(&["environment"]))?;
-        let physics = Physics::new(self.mechanisms(scene, settings, warnings)?, environment, stepping);
+        let mut physics = Physics::new(self.mechanisms(scene, settings, warnings)?, environment, stepping);
+        for (name, closure) in &settings.closures {
+            closures::add(&mut physics, name, closure)
+                .map_err(|problem| problem.under(&["closures", name]))?;
+        }
 
         physics
             .environment()
@@ -83,6 +87,9 @@ impl Spawner {
         for (name, object) in &settings.objects {
             stairs::declare(&mut simulation.world_mut().resource_mut(), name, object);
         }
+        simulation
+            .world_mut()
+            .insert_resource(Folder { files: Arc::clone(scene.files()), path: scene.resolve("") });
         let devices = [
             (Role::Sensor, &settings.sensors),
             (Role::Actuator, &settings.actuators),
@@ -104,7 +111,7 @@ impl Spawner {
         });
         let checks = Checks(checks.collect::<Result<_, _>>()?);
         simulation.world_mut().insert_resource(checks);
-        simulation.start();
+        simulation.start()?;
         Ok(simulation)
     }
 

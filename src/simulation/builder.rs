@@ -1,17 +1,28 @@
 //! What a device can look up and declare while it is being built.
 
 use std::collections::HashMap;
+use std::path::PathBuf;
+use std::sync::Arc;
 
 use bevy_ecs::prelude::*;
 
 use super::{Noise, Signal, SignalId, SignalRange, Signals};
-use crate::input::{Problem, suggest};
+use crate::input::{Disk, Files, Problem, Source, read_text, suggest};
 use crate::model::LinkId;
 use crate::physics::{Mechanism, MechanismId, Part, Physics};
 
 /// The controller that writes each command.
 #[derive(Resource, Default)]
 struct Claims(HashMap<SignalId, String>);
+
+/// Where the files that a scene names are.
+#[derive(Resource, Clone)]
+pub struct Folder {
+    /// The store.
+    pub files: Arc<dyn Files>,
+    /// The folder in it that paths are relative to.
+    pub path: PathBuf,
+}
 
 /// The scene so far, as one device sees it. Sensors are built first, then actuators, then controllers.
 pub struct Builder<'a> {
@@ -63,6 +74,15 @@ impl<'a> Builder<'a> {
     /// The world, to add to it.
     pub fn world_mut(&mut self) -> &mut World {
         self.world
+    }
+
+    /// The text of a file that a setting names.
+    pub fn read(&self, written: &str) -> Result<Source, Problem> {
+        let path = PathBuf::from(written.replace('\\', "/"));
+        Ok(match self.world.get_resource::<Folder>() {
+            Some(folder) => read_text(&*folder.files, &folder.path.join(path)),
+            None => read_text(&Disk, &path),
+        }?)
     }
 
     /// The signals declared so far.

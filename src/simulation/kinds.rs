@@ -10,7 +10,7 @@ use bevy_ecs::system::ScheduleSystem;
 use schemars::{JsonSchema, Schema};
 use serde::de::DeserializeOwned;
 
-use super::{Builder, StepSet};
+use super::{Builder, Signals, StepSet};
 use crate::input::{Problem, read_settings, suggest};
 
 /// The systems of a [`Kind`], as `my_system.into_configs()` gives them.
@@ -59,6 +59,11 @@ pub trait Kind: Component + Clone {
     /// Makes one, looking up every name now so that no step has to.
     fn build(settings: Self::Settings, builder: &mut Builder<'_>) -> Result<Self, Problem>;
 
+    /// Looks up signals that may be declared by devices listed after it, as in a loop of feedback.
+    fn connect(&mut self, _signals: &Signals) -> Result<(), Problem> {
+        Ok(())
+    }
+
     /// What runs in each step, in the set of its role. Only scenes that use the kind run it.
     fn systems() -> Systems;
 
@@ -79,6 +84,7 @@ pub struct KindInfo {
     /// Makes the JSON Schema of its settings.
     pub schema: fn() -> Schema,
     pub(super) spawn: fn(toml::Table, &mut Builder<'_>) -> Result<Entity, Problem>,
+    pub(super) connect: fn(&mut World, Entity) -> Result<(), Problem>,
     pub(super) systems: fn() -> Systems,
     pub(super) save: fn(&World, Entity) -> Option<Saved>,
     /// The flag says whether to copy the saved one exactly, or only to resume from it.
@@ -144,6 +150,12 @@ impl RegisterKind for App {
             spawn: |settings, builder| {
                 let device = K::build(read_settings(settings)?, builder)?;
                 Ok(builder.world_mut().spawn(device).id())
+            },
+            connect: |world, entity| {
+                let Some(mut device) = world.get::<K>(entity).cloned() else { return Ok(()) };
+                device.connect(world.resource())?;
+                world.entity_mut(entity).insert(device);
+                Ok(())
             },
             systems: K::systems,
             save: |world, entity| Some(Arc::new(world.get::<K>(entity)?.clone())),

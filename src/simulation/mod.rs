@@ -17,7 +17,7 @@ use bevy_ecs::prelude::*;
 use bevy_ecs::schedule::{ScheduleLabel, SingleThreadedExecutor};
 
 pub use alerts::{Alert, Alerts};
-pub use builder::Builder;
+pub use builder::{Builder, Folder};
 pub use kinds::{Device, Kind, KindInfo, Kinds, RegisterKind, Role, Systems};
 pub use noise::Noise;
 pub use signals::{Signal, SignalId, SignalRange, Signals};
@@ -49,6 +49,10 @@ pub enum StepSet {
 /// The sets that do not run before the first step.
 #[derive(SystemSet, Clone, Copy, Debug, PartialEq, Eq, Hash)]
 struct Advance;
+
+/// The systems of the kind that first comes at this place among the devices. Kinds run in that order.
+#[derive(SystemSet, Clone, Copy, Debug, PartialEq, Eq, Hash)]
+struct Turn(usize);
 
 /// Where a run stands.
 #[derive(Resource, Clone, Debug, Default)]
@@ -108,7 +112,9 @@ impl Simulation {
     pub fn add_device(&mut self, role: Role, name: &str, settings: toml::Table) -> Result<(), Problem> {
         let kind = self.world.resource::<Kinds>().find(role, &settings)?.clone();
         if !self.devices.iter().any(|device| device.kind.role == role && device.kind.name == kind.name) {
-            self.schedule.add_systems((kind.systems)().in_set(role.set()));
+            let earlier = self.devices.iter().enumerate().filter(|(_, device)| device.kind.role == role);
+            let systems = earlier.fold((kind.systems)(), |systems, (index, _)| systems.after(Turn(index)));
+            self.schedule.add_systems(systems.in_set(role.set()).in_set(Turn(self.devices.len())));
         }
         let key = format!("{}.{name}", role.table());
         let mut own = settings.clone();
@@ -118,10 +124,15 @@ impl Simulation {
         Ok(())
     }
 
-    /// Takes the first readings, at time zero. It follows the last [`add_device`](Self::add_device).
-    pub fn start(&mut self) {
+    /// Connects the devices, and takes the first readings at time zero. It follows the last [`add_device`](Self::add_device).
+    pub fn start(&mut self) -> Result<(), Problem> {
+        for device in &self.devices {
+            let key: Vec<_> = device.key.splitn(2, '.').collect();
+            (device.kind.connect)(&mut self.world, device.entity).map_err(|problem| problem.under(&key))?;
+        }
         self.schedule.run(&mut self.world);
         self.world.resource_mut::<Progress>().started = true;
+        Ok(())
     }
 
     /// Takes one step. It may go on past the scene's duration, but not past a divergence.

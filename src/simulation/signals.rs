@@ -157,6 +157,15 @@ impl Signals {
         self.id(name).ok_or_else(|| self.unknown(name))
     }
 
+    /// The `.x` of the vector of this name, which its `.y` and `.z` follow.
+    pub fn find_vector(&self, name: &str) -> Result<SignalId, Problem> {
+        let [x, y, z] = ["x", "y", "z"].map(|axis| self.find(&format!("{name}.{axis}")));
+        let (x, rest) = (x?, [y?.0, z?.0]);
+        (rest == [x.0 + 1, x.0 + 2]).then_some(x).ok_or_else(|| {
+            Problem::new(format!("`{name}` is not one vector")).help("carry its three signals together")
+        })
+    }
+
     /// The signals that [match](Signal::matches) a pattern, or an error if none does.
     pub fn select(&self, pattern: &str) -> Result<Vec<SignalId>, Problem> {
         let found: Vec<_> =

@@ -33,6 +33,15 @@ pub fn declare(physics: &Physics) -> Signals {
             fill(values, [wrench.force, wrench.torque]);
         });
     }
+    for (index, closure) in physics.closures().iter().enumerate() {
+        let declared =
+            [vec![Signal::new("gap", "m"), Signal::new("angle", "rad")], Signal::wrench("")].concat();
+        signals.probe(&closure.key, declared, move |physics, values| {
+            let (gap, wrench) = physics.closure_state(index);
+            values[..2].copy_from_slice(&[gap.linear.norm(), gap.angular.norm()]);
+            fill(&mut values[2..], [wrench.force, wrench.torque]);
+        });
+    }
     signals
 }
 

@@ -44,6 +44,8 @@ pub struct Settings {
     pub robots: IndexMap<String, RobotSettings>,
     /// Loose bodies and terrain by name.
     pub objects: IndexMap<String, ObjectSettings>,
+    /// Links that are tied together, by name.
+    pub closures: IndexMap<String, ClosureSettings>,
     /// Sensors by name.
     #[schemars(with = "DeviceSchema")]
     pub sensors: DeviceTables,
@@ -116,6 +118,17 @@ impl Default for EnvironmentSettings {
     fn default() -> Self {
         Self { gravity: [0.0, 0.0, -EARTH_GRAVITY], fluid: None, orbit: None, air_table: None }
     }
+}
+
+/// A loop closure. At the start, the joints that carry only its second link are moved to close it.
+#[derive(Clone, Debug, Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+#[non_exhaustive]
+pub struct ClosureSettings {
+    /// The two whose frames stay together, each as `robots.R.links.L` or `objects.O`.
+    pub links: [String; 2],
+    /// Those of the first link's axes that are held, from x, y, z, rx, ry and rz. The default is all six.
+    pub axes: Option<String>,
 }
 
 /// The table `record`.

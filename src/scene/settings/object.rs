@@ -92,6 +92,8 @@ pub struct ObjectSettings {
     pub mesh_collision: Option<MeshCollision>,
     /// How it meets the water.
     pub fluid: HullSettings,
+    /// Whether it is only seen, as a translucent marker that nothing touches.
+    pub ghost: bool,
     /// Red, green and blue, from 0 to 1.
     pub colour: Option<[Fraction; 3]>,
 }

@@ -1,0 +1,98 @@
+//! `farhand calibrate`.
+
+use std::path::PathBuf;
+
+use clap::Args;
+use serde_json::json;
+
+use super::output::{print, short};
+use super::{Changes, Status, spawn};
+use crate::analysis::{Sample, calibrate as fit, strap_error};
+use crate::control::teleop::Host;
+use crate::input::{Columns, Diagnostic, Disk, Place, read_text, suggest};
+use crate::model::LinkId;
+use crate::physics::Mechanism;
+use crate::scene::Spawner;
+use crate::spatial::{Vec3, transform_point};
+
+#[derive(Args)]
+pub struct Arguments {
+    /// A scene with a `masterarm` controller, whose wearer is the first guess
+    scene: PathBuf,
+    /// A CSV file with the seven measured angles, and the two straps' positions in the world
+    recording: PathBuf,
+    #[command(flatten)]
+    changes: Changes,
+    /// The controller [default: the first of kind `masterarm`]
+    #[arg(long, value_name = "NAME")]
+    controller: Option<String>,
+    /// Print one JSON object
+    #[arg(long)]
+    json: bool,
+}
+
+/// A column is headed by its short name, or by the signal that `farhand run --csv` writes.
+fn samples(columns: &Columns, host: &Host, arm: &Mechanism) -> Result<Vec<Sample>, Diagnostic> {
+    let (key, mut table) = (&arm.model().key, Vec::new());
+    for joint in &host.joints {
+        table.push(columns.numbers(&[joint, &format!("{key}.joints.{joint}.position")])?);
+    }
+    for (link, axis) in host.straps.iter().flat_map(|link| ["x", "y", "z"].map(|axis| (link, axis))) {
+        table.push(
+            columns.numbers(&[&format!("{link}.{axis}"), &format!("{key}.links.{link}.position.{axis}")])?,
+        );
+    }
+    let root_from_world = arm.pose(LinkId::ROOT).inverse();
+    let sample = |row: usize| Sample {
+        angles: std::array::from_fn(|joint| table[joint][row]),
+        straps: [7, 10].map(|first| {
+            transform_point(&root_from_world, &Vec3::from_fn(|axis, _| table[first + axis][row]))
+        }),
+    };
+    Ok((0..table[0].len()).map(sample).collect())
+}
+
+pub fn calibrate(arguments: &Arguments, spawner: &mut Spawner) -> Result<Status, Diagnostic> {
+    let simulation = spawn(spawner, &arguments.changes.open(&arguments.scene)?)?;
+    let hosts = || {
+        simulation.devices().iter().filter_map(|device| {
+            Some((device.key.split_once('.')?.1, simulation.world().get::<Host>(device.entity)?))
+        })
+    };
+    let wanted = arguments.controller.as_deref();
+    let (name, host) =
+        hosts().find(|(name, _)| wanted.is_none_or(|wanted| wanted == *name)).ok_or_else(|| {
+            Diagnostic::error(format!(
+                "the scene has no `masterarm` controller{}",
+                wanted.map(|name| format!(" `{name}`")).unwrap_or_default()
+            ))
+            .help(suggest(wanted.unwrap_or_default(), hosts().map(|(name, _)| name)))
+        })?;
+    let samples = samples(
+        &Columns::new(read_text(&Disk, &arguments.recording)?)?,
+        host,
+        simulation.physics().mechanism(host.robot),
+    )?;
+    let wearer = fit(&host.arm, &host.wearer, &samples)
+        .map_err(|problem| problem.diagnostic.at(Place::Named(arguments.recording.display().to_string())))?;
+    let [before, after] = [&host.wearer, &wearer].map(|wearer| strap_error(&host.arm, wearer, &samples));
+    let keys = [
+        ("offsets", wearer.offsets.as_flattened()),
+        ("shoulder_centre", wearer.centres[0].as_slice()),
+        ("wrist_centre", wearer.centres[1].as_slice()),
+    ];
+    if arguments.json {
+        let mut result = json!({ "samples": samples.len(), "error_before": before, "error_after": after });
+        keys.iter().for_each(|(key, values)| result[key] = json!(values));
+        print(result);
+    } else {
+        print(format!(
+            "# From {} samples. The straps' error falls from {} m to {} m RMS.\n[controllers.{name}]",
+            samples.len(),
+            short(before),
+            short(after)
+        ));
+        keys.iter().for_each(|(key, values)| print(format!("{key} = {values:.5?}")));
+    }
+    Ok(Status::Passed)
+}

@@ -1,0 +1,82 @@
+//! The `joint_map` controller: joints follow signals one for one, as a head does a head tracker.
+
+use bevy_ecs::prelude::*;
+use indexmap::IndexMap;
+use schemars::JsonSchema;
+use serde::Deserialize;
+
+use super::follower::Follower;
+use crate::input::{Each, Problem};
+use crate::physics::Physics;
+use crate::simulation::{Builder, Kind, Role, SignalId, Signals, Systems};
+
+/// Leads position servos to the values of signals. After a pause in those it sets off gently.
+#[derive(Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+pub struct Settings {
+    /// The robot. The default is the only one.
+    robot: Option<String>,
+    /// By each joint's name, the signal that it follows.
+    follows: IndexMap<String, String>,
+    /// What the signals are multiplied by. The default is 1.
+    scale: Option<Each<f64>>,
+}
+
+#[derive(Component, Clone)]
+pub struct JointMap {
+    follower: Follower,
+    /// Each signal and its scale.
+    sources: Vec<(SignalId, f64)>,
+    goals: Vec<f64>,
+    /// When a signal last changed, in s.
+    changed: f64,
+}
+
+impl Kind for JointMap {
+    const ROLE: Role = Role::Controller;
+    const NAME: &'static str = "joint_map";
+    type Settings = Settings;
+
+    fn build(settings: Settings, builder: &mut Builder<'_>) -> Result<Self, Problem> {
+        let (robot, joints): (_, Vec<_>) =
+            (builder.robot(settings.robot.as_deref())?, settings.follows.keys().cloned().collect());
+        let follower = Follower::new(builder, robot, Some(&joints))
+            .map_err(|problem| Problem::from(problem.diagnostic).under(&["follows"]))?;
+        let mut sources = Vec::new();
+        for ((joint, name), scale) in settings
+            .follows
+            .iter()
+            .zip(settings.scale.unwrap_or(Each::All(1.0)).spread(joints.len(), "scale")?)
+        {
+            sources.push((
+                builder.signals().find(name).map_err(|problem| problem.under(&["follows", joint]))?,
+                scale,
+            ));
+        }
+        Ok(Self { goals: follower.positions.clone(), follower, sources, changed: 0.0 })
+    }
+
+    fn systems() -> Systems {
+        control.into_configs()
+    }
+
+    fn resume(&mut self, earlier: &Self) {
+        self.follower.resume(&earlier.follower);
+    }
+}
+
+fn control(mut maps: Query<&mut JointMap>, physics: Res<Physics>, mut signals: ResMut<Signals>) {
+    /// Signals that stand still this long, in s, may have been cut off.
+    const PAUSE: f64 = 0.15;
+    for mut map in &mut maps {
+        let JointMap { follower, sources, goals, changed } = &mut *map;
+        let was_paused = physics.time() - *changed > PAUSE;
+        for (goal, &(source, scale)) in goals.iter_mut().zip(&*sources) {
+            if std::mem::replace(goal, scale * signals.measure(source, &physics)) != *goal {
+                *changed = physics.time();
+            }
+        }
+        let resumes = was_paused && *changed == physics.time();
+        follower.lead(&mut signals, (!resumes).then_some(goals), physics.stepping().timestep);
+    }
+}

@@ -1,0 +1,148 @@
+//! The `tcp_map` controller: any arm's tool follows a wearer's hand, to scale.
+
+use bevy_ecs::prelude::*;
+use schemars::JsonSchema;
+use serde::Deserialize;
+
+use super::follower::{Follower, PosturePort};
+use crate::control::pose_hold::pose_error;
+use crate::control::resolved_rate::{Demand, JacobianKind, joint_speeds};
+use crate::dynamics::{Axes, Kinematics, State};
+use crate::input::{Positive, Problem};
+use crate::model::LinkId;
+use crate::physics::{MechanismId, Physics};
+use crate::simulation::{Builder, Kind, Role, Signal, SignalId, SignalRange, Signals, Systems};
+use crate::spatial::{Pose, Twist};
+
+/// Moves a tool as far as a hand has moved since the clutch was last let in, times a scale, and turns it as the hand has turned.
+#[derive(Deserialize, JsonSchema)]
+#[serde(default, deny_unknown_fields)]
+pub struct Settings {
+    /// The robot. The default is the only one.
+    robot: Option<String>,
+    /// The joints. The default is all that have a position servo.
+    joints: Option<Vec<String>>,
+    /// The link at the tool's centre point. The default is the one farthest from the root.
+    frame: Option<String>,
+    /// The world axes that follow, from x, y, z, rx, ry and rz. The default is all six.
+    axes: Option<String>,
+    /// What comes before `.hand.position.x` in the posture's signals.
+    posture: String,
+    /// The tool's travel for a unit of the hand's.
+    scale: Positive,
+    /// A signal that frees the hand from the tool while it is above 0.5. The default is never to.
+    clutch: Option<String>,
+    /// How long it goes on after the last posture arrived, in s. Then it holds still, as if declutched.
+    timeout: Positive,
+}
+
+impl Default for Settings {
+    fn default() -> Self {
+        Self {
+            robot: None,
+            joints: None,
+            frame: None,
+            axes: None,
+            posture: String::new(),
+            scale: Positive(1.0),
+            clutch: None,
+            timeout: Positive(0.15),
+        }
+    }
+}
+
+#[derive(Component, Clone)]
+pub struct TcpMap {
+    robot: MechanismId,
+    tool: LinkId,
+    axes: Axes,
+    posture: PosturePort,
+    scale: f64,
+    clutch: Option<SignalId>,
+    follower: Follower,
+    /// The robot as it has been told to be.
+    commanded: State,
+    /// The hand's and the tool's poses when the clutch was let in.
+    anchors: Option<[Pose; 2]>,
+    phase: SignalId,
+    /// `goal` and `error`.
+    outputs: SignalRange,
+}
+
+impl Kind for TcpMap {
+    const ROLE: Role = Role::Controller;
+    const NAME: &'static str = "tcp_map";
+    type Settings = Settings;
+
+    fn build(settings: Settings, builder: &mut Builder<'_>) -> Result<Self, Problem> {
+        let robot = builder.robot(settings.robot.as_deref())?;
+        let clutch = settings.clutch.map(|name| builder.signals().find(&name)).transpose();
+        Ok(Self {
+            robot,
+            tool: builder.mechanism(robot).robot().find_frame(settings.frame.as_deref())?,
+            axes: settings.axes.as_deref().map_or(Ok(Axes::pose()), str::parse)?,
+            posture: PosturePort::new(builder, &settings.posture, settings.timeout.0)?,
+            scale: settings.scale.0,
+            clutch: clutch.map_err(|problem| problem.under(&["clutch"]))?,
+            follower: Follower::new(builder, robot, settings.joints.as_deref())?,
+            commanded: builder.mechanism(robot).state().clone(),
+            anchors: None,
+            phase: builder.declare_phase(&["holding", "following", "declutched"]),
+            outputs: builder.declare([Signal::vector("goal", "m"), vec![Signal::new("error", "m")]].concat()),
+        })
+    }
+
+    fn systems() -> Systems {
+        control.into_configs()
+    }
+
+    fn resume(&mut self, earlier: &Self) {
+        self.posture.resume(&earlier.posture);
+        self.follower.resume(&earlier.follower);
+    }
+}
+
+impl TcpMap {
+    /// The joint positions one Newton step toward where the hand puts the tool.
+    fn goals(&mut self, physics: &Physics, signals: &mut Signals, hand: &Pose) -> Vec<f64> {
+        /// The longest step, in m and in rad, and the singular value below which it is damped.
+        const CAUTION: (f64, f64) = (0.05, 0.08);
+        let tree = physics.mechanism(self.robot).tree();
+        for (&dof, &position) in self.follower.dofs.iter().zip(&self.follower.positions) {
+            tree.dofs()[dof].position.into_iter().for_each(|index| self.commanded.position[index] = position);
+        }
+        self.commanded.follow_mimics(tree);
+        let kinematics = Kinematics::new(tree, &self.commanded);
+        let tool = kinematics.world_from_link(tree, self.tool);
+        let [from, to] = *self.anchors.get_or_insert([*hand, tool]);
+        let place = to.translation.vector + (hand.translation.vector - from.translation.vector) * self.scale;
+        let error = pose_error(
+            &tool,
+            &Pose::from_parts(place.into(), hand.rotation * from.rotation.inverse() * to.rotation),
+        );
+        signals.write(self.outputs, place.iter().copied().chain([error.linear.norm()]));
+        let velocity =
+            Twist::new(error.linear.cap_magnitude(CAUTION.0), error.angular.cap_magnitude(CAUTION.0));
+        let step = joint_speeds(
+            (tree, &kinematics),
+            &self.follower.dofs,
+            &[Demand { link: self.tool, axes: &self.axes, velocity }],
+            JacobianKind::Ordinary,
+            CAUTION.1,
+        );
+        self.follower.positions.iter().zip(&step).map(|(position, step)| position + step).collect()
+    }
+}
+
+fn control(mut maps: Query<&mut TcpMap>, physics: Res<Physics>, mut signals: ResMut<Signals>) {
+    for mut map in &mut maps {
+        let (posture, free) = (
+            map.posture.read(&signals, physics.time()),
+            map.clutch.is_some_and(|clutch| signals.measure(clutch, &physics) > 0.5),
+        );
+        let goals = posture.filter(|_| !free).map(|(_, hand, _)| map.goals(&physics, &mut signals, &hand));
+        map.anchors.take_if(|_| goals.is_none());
+        map.follower.lead(&mut signals, goals.as_deref(), physics.stepping().timestep);
+        signals.set(map.phase, posture.map_or(0.0, |_| 1.0 + f64::from(free)));
+    }
+}

@@ -1,0 +1,85 @@
+//! The `serial_link` channel: packets one after another on a line of limited speed.
+
+use bevy_ecs::prelude::*;
+use indexmap::IndexMap;
+use schemars::JsonSchema;
+use serde::Deserialize;
+
+use super::Relay;
+use crate::input::{Positive, Problem};
+use crate::physics::Physics;
+use crate::simulation::{Builder, Kind, Role, Signals, Systems};
+
+/// A start bit, eight data bits and a stop bit.
+const BITS_A_BYTE: f64 = 10.0;
+
+/// Sends all of its signals in one packet, and the next as soon as that has arrived. Values are not rounded.
+#[derive(Deserialize, JsonSchema)]
+#[serde(default, deny_unknown_fields)]
+pub struct Settings {
+    /// Names or patterns of signals, by the name that they come out under.
+    carries: IndexMap<String, String>,
+    /// A channel whose signals it carries on, under the same names.
+    after: Option<String>,
+    /// In bit/s. A byte takes ten bits.
+    bit_rate: Positive,
+    /// Of each signal in a packet.
+    bytes_a_value: u8,
+    /// Of a packet's header and checksum.
+    extra_bytes: u8,
+}
+
+impl Default for Settings {
+    fn default() -> Self {
+        Self {
+            carries: IndexMap::new(),
+            after: None,
+            bit_rate: Positive(38_400.0),
+            bytes_a_value: 2,
+            extra_bytes: 3,
+        }
+    }
+}
+
+#[derive(Component, Clone)]
+pub struct SerialLink {
+    relay: Relay,
+    /// Of one packet, in s.
+    period: f64,
+    /// When the line is next free, in s.
+    free: f64,
+}
+
+impl Kind for SerialLink {
+    const ROLE: Role = Role::Controller;
+    const NAME: &'static str = "serial_link";
+    type Settings = Settings;
+
+    fn build(settings: Settings, builder: &mut Builder<'_>) -> Result<Self, Problem> {
+        let relay = Relay::new(builder, &settings.carries, settings.after.as_deref())?;
+        let bytes =
+            relay.inputs.len() as f64 * f64::from(settings.bytes_a_value) + f64::from(settings.extra_bytes);
+        Ok(Self { relay, period: bytes * BITS_A_BYTE / settings.bit_rate.0, free: 0.0 })
+    }
+
+    fn systems() -> Systems {
+        carry.into_configs()
+    }
+
+    fn resume(&mut self, earlier: &Self) {
+        self.relay.resume(&earlier.relay);
+        self.free = earlier.free;
+    }
+}
+
+fn carry(mut links: Query<&mut SerialLink>, physics: Res<Physics>, mut signals: ResMut<Signals>) {
+    let half_step = physics.stepping().timestep / 2.0;
+    for mut link in &mut links {
+        let SerialLink { relay, period, free } = &mut *link;
+        if *free < physics.time() + half_step {
+            *free = free.max(physics.time() - half_step) + *period;
+            relay.send(&physics, &mut signals, *free);
+        }
+        relay.deliver(&physics, &mut signals);
+    }
+}
