@@ -14,7 +14,7 @@
     <visual><origin xyz="-0.2017 0.0785 0.0125" rpy="0 2.459 1.553"/><geometry><cylinder radius="0.012" length="0.29"/></geometry><material name="steel"/></visual>
   </link>
   <joint name="a1" type="continuous">
-    <parent link="base"/><child link="shoulder_1"/><origin xyz="-0.046 -0.013 0.125" rpy="3.14159265 0 1.46578984"/><axis xyz="0 0 1"/>
+    <parent link="base"/><child link="shoulder_1"/><origin xyz="-0.046 -0.013 0.125" rpy="3.14159265359 0 1.465789839011"/><axis xyz="0 0 1"/>
     <dynamics damping="0.002"/>
   </joint>
   <link name="shoulder_1">
@@ -23,7 +23,7 @@
     <visual><origin xyz="0 0 0.0295"/><geometry><cylinder radius="0.01" length="0.059"/></geometry><material name="steel"/></visual>
   </link>
   <joint name="a2" type="continuous">
-    <parent link="shoulder_1"/><child link="shoulder_2"/><origin xyz="0 0 0.059" rpy="-1.57079633 0.123802701 3.14159265"/><axis xyz="0 0 1"/>
+    <parent link="shoulder_1"/><child link="shoulder_2"/><origin xyz="0 0 0.059" rpy="-1.570796326795 0.1238027007572 3.14159265359"/><axis xyz="0 0 1"/>
     <dynamics damping="0.002"/>
   </joint>
   <link name="shoulder_2">
@@ -32,7 +32,7 @@
     <visual><origin xyz="0.04 0 0" rpy="0 1.571 0"/><geometry><cylinder radius="0.01" length="0.08"/></geometry><material name="steel"/></visual>
   </link>
   <joint name="a3" type="continuous">
-    <parent link="shoulder_2"/><child link="shoulder_3"/><origin xyz="0.08 0 0" rpy="1.57079633 -0.355794584 -1.57079633"/><axis xyz="0 0 1"/>
+    <parent link="shoulder_2"/><child link="shoulder_3"/><origin xyz="0.08 0 0" rpy="1.570796326795 -0.3557945837686 -1.570796326795"/><axis xyz="0 0 1"/>
     <dynamics damping="0.002"/>
   </joint>
   <link name="shoulder_3">
@@ -41,7 +41,7 @@
     <visual><origin xyz="0.0925 0 0" rpy="0 1.571 0"/><geometry><cylinder radius="0.01" length="0.185"/></geometry><material name="blue"/></visual>
   </link>
   <joint name="a4" type="continuous">
-    <parent link="shoulder_3"/><child link="shoulder_4"/><origin xyz="0.185 0 0" rpy="0 0 1.69556602"/><axis xyz="0 0 1"/>
+    <parent link="shoulder_3"/><child link="shoulder_4"/><origin xyz="0.185 0 0" rpy="0 0 1.695566020455"/><axis xyz="0 0 1"/>
     <dynamics damping="0.002"/>
   </joint>
   <link name="shoulder_4">
@@ -51,7 +51,7 @@
     <visual><origin xyz="-0.185 0 0.0305"/><geometry><cylinder radius="0.01" length="0.061"/></geometry><material name="steel"/></visual>
   </link>
   <joint name="a5" type="continuous">
-    <parent link="shoulder_4"/><child link="shoulder_5"/><origin xyz="-0.185 0 0.061" rpy="0 0 0.383717727"/><axis xyz="0 0 1"/>
+    <parent link="shoulder_4"/><child link="shoulder_5"/><origin xyz="-0.185 0 0.061" rpy="0 0 0.3837177271322"/><axis xyz="0 0 1"/>
     <dynamics damping="0.002"/>
   </joint>
   <link name="shoulder_5">
@@ -59,7 +59,7 @@
     <visual><geometry><cylinder radius="0.016" length="0.026"/></geometry><material name="graphite"/></visual>
   </link>
   <joint name="a6" type="continuous">
-    <parent link="shoulder_5"/><child link="upper_cuff"/><origin rpy="-1.57079633 -0.237836385 0"/><axis xyz="0 0 1"/>
+    <parent link="shoulder_5"/><child link="upper_cuff"/><origin rpy="-1.570796326795 -0.2378363847012 0"/><axis xyz="0 0 1"/>
     <dynamics damping="0.002"/>
   </joint>
   <link name="upper_cuff">
@@ -70,7 +70,7 @@
     <visual><origin xyz="-0.05 0.065 0.085" rpy="0 1.571 3.142"/><geometry><cylinder radius="0.01" length="0.1"/></geometry><material name="blue"/></visual>
   </link>
   <joint name="a7" type="continuous">
-    <parent link="upper_cuff"/><child link="forearm_cuff"/><origin xyz="-0.1 0.065 0.085" rpy="3.14159265 -0.370796327 0"/><axis xyz="0 -1 0"/>
+    <parent link="upper_cuff"/><child link="forearm_cuff"/><origin xyz="-0.1 0.065 0.085" rpy="3.14159265359 -0.3707963267949 0"/><axis xyz="0 -1 0"/>
     <dynamics damping="0.002"/>
   </joint>
   <link name="forearm_cuff">
@@ -81,7 +81,7 @@
     <visual><origin xyz="-0.036 0.08 -0.134" rpy="0 3.142 0"/><geometry><cylinder radius="0.007" length="0.09"/></geometry><material name="steel"/></visual>
   </link>
   <joint name="a8" type="continuous">
-    <parent link="forearm_cuff"/><child link="wrist_1"/><origin xyz="-0.036 0.08 -0.179" rpy="3.14159265 0 -1.57079633"/><axis xyz="0 0 1"/>
+    <parent link="forearm_cuff"/><child link="wrist_1"/><origin xyz="-0.036 0.08 -0.179" rpy="3.14159265359 0 -1.570796326795"/><axis xyz="0 0 1"/>
     <dynamics damping="0.002"/>
   </joint>
   <link name="wrist_1">
@@ -90,7 +90,7 @@
     <visual><origin xyz="0 0 -0.04" rpy="0 3.142 0"/><geometry><cylinder radius="0.007" length="0.08"/></geometry><material name="steel"/></visual>
   </link>
   <joint name="a9" type="continuous">
-    <parent link="wrist_1"/><child link="wrist_2"/><origin xyz="0 0 -0.08" rpy="-1.57079633 1.56673248 1.57079633"/><axis xyz="0 0 1"/>
+    <parent link="wrist_1"/><child link="wrist_2"/><origin xyz="0 0 -0.08" rpy="-1.570796326795 1.566732483359 1.570796326795"/><axis xyz="0 0 1"/>
     <dynamics damping="0.002"/>
   </joint>
   <link name="wrist_2">
@@ -99,7 +99,7 @@
     <visual><origin xyz="-0.05 0 0" rpy="0 1.571 3.142"/><geometry><cylinder radius="0.007" length="0.1"/></geometry><material name="steel"/></visual>
   </link>
   <joint name="a10" type="continuous">
-    <parent link="wrist_2"/><child link="wrist_3"/><origin xyz="-0.1 0 0" rpy="-1.57079633 1.38127278 3.14159265"/><axis xyz="0 0 1"/>
+    <parent link="wrist_2"/><child link="wrist_3"/><origin xyz="-0.1 0 0" rpy="-1.570796326795 1.381272777379 3.14159265359"/><axis xyz="0 0 1"/>
     <dynamics damping="0.002"/>
   </joint>
   <link name="wrist_3">
@@ -109,7 +109,7 @@
     <visual><origin xyz="0.14 0 -0.0175" rpy="0 3.142 0"/><geometry><cylinder radius="0.007" length="0.035"/></geometry><material name="steel"/></visual>
   </link>
   <joint name="a11" type="continuous">
-    <parent link="wrist_3"/><child link="wrist_4"/><origin xyz="0.14 0 -0.035" rpy="0 0 1.21603272"/><axis xyz="0 0 1"/>
+    <parent link="wrist_3"/><child link="wrist_4"/><origin xyz="0.14 0 -0.035" rpy="0 0 1.21603271458"/><axis xyz="0 0 1"/>
     <dynamics damping="0.002"/>
   </joint>
   <link name="wrist_4">
@@ -118,7 +118,7 @@
     <visual><origin xyz="-0.07 0 0" rpy="0 1.571 3.142"/><geometry><cylinder radius="0.007" length="0.14"/></geometry><material name="blue"/></visual>
   </link>
   <joint name="a12" type="continuous">
-    <parent link="wrist_4"/><child link="wrist_5"/><origin xyz="-0.14 0 0" rpy="0 0 0.544287162"/><axis xyz="0 0 1"/>
+    <parent link="wrist_4"/><child link="wrist_5"/><origin xyz="-0.14 0 0" rpy="0 0 0.5442871616311"/><axis xyz="0 0 1"/>
     <dynamics damping="0.002"/>
   </joint>
   <link name="wrist_5">
@@ -126,7 +126,7 @@
     <visual><geometry><cylinder radius="0.0112" length="0.0182"/></geometry><material name="graphite"/></visual>
   </link>
   <joint name="a13" type="continuous">
-    <parent link="wrist_5"/><child link="hand_cuff"/><origin rpy="-1.57079633 0.004063843 0"/><axis xyz="0 0 1"/>
+    <parent link="wrist_5"/><child link="hand_cuff"/><origin rpy="-1.570796326795 0.004063843436 0"/><axis xyz="0 0 1"/>
     <dynamics damping="0.002"/>
   </joint>
   <link name="hand_cuff">
@@ -139,7 +139,7 @@
   </joint>
   <link name="shoulder_centre"/>
   <joint name="upper_strap" type="fixed">
-    <parent link="upper_cuff"/><child link="upper_strap"/><origin xyz="0 0 0.085" rpy="-3.14159265 -1.57079633 0"/>
+    <parent link="upper_cuff"/><child link="upper_strap"/><origin xyz="0 0 0.085" rpy="-3.14159265359 -1.570796326795 0"/>
   </joint>
   <link name="upper_strap"/>
   <joint name="forearm_strap" type="fixed">
@@ -151,7 +151,7 @@
   </joint>
   <link name="wrist_centre"/>
   <joint name="grip" type="fixed">
-    <parent link="hand_cuff"/><child link="grip"/><origin xyz="0 0 0.05" rpy="1.57079633 0 1.57079633"/>
+    <parent link="hand_cuff"/><child link="grip"/><origin xyz="0 0 0.05" rpy="1.570796326795 0 1.570796326795"/>
   </joint>
   <link name="grip"/>
 </robot>

@@ -52,7 +52,7 @@ impl Ellipsoid {
         let (centre, shape) = flatten(&self.centre, &self.shape(), plane);
         let (lengths, directions) = principal(&shape, 0.0);
         let point = |index: usize| {
-            let (sin, cos) = (TAU * index as f64 / POINTS as f64).sin_cos();
+            let (sin, cos) = libm::sincos(TAU * index as f64 / POINTS as f64);
             let offset =
                 directions.column(0) * (lengths[0] * cos) + directions.column(1) * (lengths[1] * sin);
             [centre.x + offset[0], centre.y + offset[1]]
@@ -83,7 +83,7 @@ impl Polytope {
         let upward = |edge: Vector2<f64>| if (edge.y, edge.x) < (0.0, 0.0) { -edge } else { edge };
         let mut edges: Vec<_> =
             generators.column_iter().map(|edge| upward(Vector2::new(edge[0], edge[1]))).collect();
-        edges.sort_by(|a, b| a.y.abs().atan2(a.x).total_cmp(&b.y.abs().atan2(b.x)));
+        edges.sort_by(|a, b| libm::atan2(a.y.abs(), a.x).total_cmp(&libm::atan2(b.y.abs(), b.x)));
         let mut corner = centre - edges.iter().sum::<Vector2<f64>>();
         let mut corners = vec![corner.into()];
         for edge in edges.iter().map(|edge| edge * 2.0).chain(edges.iter().map(|edge| edge * -2.0)) {

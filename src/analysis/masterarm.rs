@@ -54,7 +54,7 @@ pub struct Masterarm {
 /// equations 7 to 15 without their division by P_4y, so P_4y = 0 is no special case. The flag is whether there is a root.
 fn root(p: &Vec3, c: f64, side: f64) -> (f64, bool) {
     let cosine = c / p.xy().norm().max(f64::MIN_POSITIVE);
-    (p.y.atan2(p.x) + side * cosine.clamp(-1.0, 1.0).acos(), cosine.abs() <= 1.0)
+    (libm::atan2(p.y, p.x) + side * libm::acos(cosine.clamp(-1.0, 1.0)), cosine.abs() <= 1.0)
 }
 
 impl Masterarm {
@@ -147,13 +147,13 @@ impl Masterarm {
             - along * along)
             / 2.0;
         let (toward_a, meets) = root(&centre, alpha / a.xy().norm(), self.branches[part][0]);
-        angles[first] = wrap_angle(toward_a - a.y.atan2(a.x));
+        angles[first] = wrap_angle(toward_a - libm::atan2(a.y, a.x));
         // Equations 16 and 17: the centre is `along` the last axis from A, and on the last link's x.
         let last_axis = sixth.rotation * Vec3::z();
         let (toward_axis, reaches) = root(&in_seat(first + 1, angles), along, self.branches[part][1]);
-        angles[first + 1] = wrap_angle(toward_axis - last_axis.y.atan2(last_axis.x));
+        angles[first + 1] = wrap_angle(toward_axis - libm::atan2(last_axis.y, last_axis.x));
         let centre = in_seat(first + 2, angles);
-        angles[first + 2] = centre.y.atan2(centre.x);
+        angles[first + 2] = libm::atan2(centre.y, centre.x);
         meets && reaches
     }
 

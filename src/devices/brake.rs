@@ -97,7 +97,7 @@ impl Kind for Brake {
             robot,
             strengths,
             blends: [settings.electrical_response, settings.mechanical_response]
-                .map(|time| -(-LN_10 * builder.timestep() / time.0).exp_m1()),
+                .map(|time| -libm::expm1(-LN_10 * builder.timestep() / time.0)),
             has_switch: settings.direction_switch,
             coils: vec![Coil::default(); dofs.len()],
             values: vec![0.0; declared.len()],

@@ -121,7 +121,7 @@ impl Kind for ForceTorque {
         Ok(Self {
             part: Part { mechanism, link },
             deviations: [settings.force_noise.0, settings.torque_noise.0],
-            blend: -(-TAU * settings.cutoff.0 * period).exp_m1(),
+            blend: -libm::expm1(-TAU * settings.cutoff.0 * period),
             filtered: None,
             readout,
         })

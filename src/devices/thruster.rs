@@ -143,7 +143,7 @@ impl Kind for Thruster {
         let mut channel = Channel::new(1, settings.rate, settings.delay, builder.timestep());
         channel.prime(vec![0.0]);
         let steps = builder.timestep() / settings.time_constant.0;
-        Ok(Self { port, channel, left: [(-steps).exp(), -(-steps).exp_m1() / steps] })
+        Ok(Self { port, channel, left: [libm::exp(-steps), -libm::expm1(-steps) / steps] })
     }
 
     fn systems() -> Systems {

@@ -62,7 +62,7 @@ impl Kinematics {
             let mut drift = self.drifts[body.parent];
             let relative = match body.motion {
                 Motion::Revolute => {
-                    let (sin, cos) = position.sin_cos();
+                    let (sin, cos) = libm::sincos(position);
                     pose.rotation =
                         Rotation::from_basis_unchecked(&[x * cos + y * sin, y * cos - x * sin, z]);
                     self.axes[dof] = Twist::new(pose.translation.vector.cross(&z), z);

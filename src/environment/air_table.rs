@@ -70,7 +70,7 @@ impl AirTable {
         }
         let waves = [(); WAVES].map(|()| {
             let [push, travel] =
-                [(); 2].map(|()| (TAU * uniform()).sin_cos()).map(|(sin, cos)| Vec3::new(cos, sin, 0.0));
+                [(); 2].map(|()| libm::sincos(TAU * uniform())).map(|(sin, cos)| Vec3::new(cos, sin, 0.0));
             // Wavelengths of 1 to 3 m, and periods of 2 to 10 s.
             Wave {
                 push,
@@ -99,8 +99,9 @@ impl AirTable {
         if self.disturbance.0 > 0.0 {
             let (place, amplitude) =
                 (origin + inertia.centre, self.disturbance.0 * (2.0 / WAVES as f64).sqrt());
-            let draught =
-                |wave: &Wave| wave.push * (wave.wavenumber.dot(&place) + wave.rate * time + wave.phase).sin();
+            let draught = |wave: &Wave| {
+                wave.push * libm::sin(wave.wavenumber.dot(&place) + wave.rate * time + wave.phase)
+            };
             acceleration += self.waves.iter().map(draught).sum::<Vec3>() * amplitude;
         }
         inertia.weight(&acceleration) - inertia.momentum(twist) * self.friction.0

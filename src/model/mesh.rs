@@ -21,7 +21,7 @@ impl Mesh {
         let mut mesh = Self::default();
         for (ring, &[radius, z]) in profile.iter().enumerate() {
             for side in 0..sides {
-                let (sin, cos) = (TAU * side as f64 / sides as f64).sin_cos();
+                let (sin, cos) = libm::sincos(TAU * side as f64 / sides as f64);
                 mesh.vertices.push(Vec3::new(radius * cos, radius * sin, z));
                 let Some(below) = ring.checked_sub(1) else { continue };
                 let index = |ring: usize, side: usize| (ring * sides + side % sides) as u32;

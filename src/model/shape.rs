@@ -77,7 +77,7 @@ impl Shape {
         match *self {
             Self::Box { size } => size.norm() / 2.0,
             Self::Sphere { radius } => radius,
-            Self::Cylinder { radius, length } => radius.hypot(length / 2.0),
+            Self::Cylinder { radius, length } => libm::hypot(radius, length / 2.0),
             Self::Capsule { radius, length } => radius + length / 2.0,
             Self::Mesh(ref mesh) => mesh.vertices.iter().map(Vec3::norm).fold(0.0, f64::max),
             Self::Ground => 0.0,
@@ -89,8 +89,9 @@ impl Shape {
         let rounded = |radius: f64, length: f64| {
             let steps = sides.div_ceil(4);
             let quarter = (0..=steps).map(|step| FRAC_PI_2 * step as f64 / steps as f64);
-            let top: Vec<_> =
-                quarter.map(|angle| [radius * angle.cos(), length / 2.0 + radius * angle.sin()]).collect();
+            let top: Vec<_> = quarter
+                .map(|angle| [radius * libm::cos(angle), length / 2.0 + radius * libm::sin(angle)])
+                .collect();
             let bottom = top.iter().rev().map(|&[r, z]| [r, -z]);
             Mesh::revolve(&bottom.chain(top.iter().copied()).collect::<Vec<_>>(), sides)
         };

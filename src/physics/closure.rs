@@ -9,7 +9,7 @@ use nalgebra::{DMatrix, DVector};
 use super::{Load, Mechanism, Part, Physics};
 use crate::dynamics::{Axes, jacobian};
 use crate::environment::Environment;
-use crate::spatial::{Pose, Twist, Wrench, rotation, rotation_log};
+use crate::spatial::{Pose, Rotation, Twist, Wrench, rotation, rotation_log};
 
 /// The rate at which a gap closes times the timestep, and the damping ratio. A faster one would be unstable where
 /// servos or brakes hold the links much more firmly than their inertia does.
@@ -148,8 +148,12 @@ impl Closures {
         for (start, closure) in self.rows() {
             let (poses, wrench) =
                 (closure.poses(mechanisms), Wrench::from(closure.spread(&self.wrenches.as_slice()[start..])));
-            let world_from_tie = Pose::from_parts(poses[1].translation, poses[0].rotation);
-            for ((part, pose), wrench) in closure.parts.iter().zip(poses).zip([-wrench, wrench]) {
+            let spins = closure.parts.map(|part| mechanisms[part.mechanism.0].velocity(part.link).angular);
+            for (side, (part, wrench)) in closure.parts.iter().zip([-wrench, wrench]).enumerate() {
+                // Runge-Kutta turns a load with its link. The two must be opposite in mid-step, or they do work.
+                let lead = if mechanisms[part.mechanism.0].handed_over { 0.0 } else { timestep / 2.0 };
+                let turned = Rotation::new((spins[0] - spins[side]) * lead) * poses[0].rotation;
+                let (pose, world_from_tie) = (poses[side], Pose::from_parts(poses[1].translation, turned));
                 mechanisms[part.mechanism.0].loads.push(Load {
                     link: part.link,
                     wrench_in_link: wrench.transformed(&pose.inv_mul(&world_from_tie)),

@@ -28,7 +28,7 @@ impl Lens {
                 Rotation::from_basis_unchecked(&[x, z.cross(&x), z]),
             ),
             size: size.into(),
-            focal: size[1] / 2.0 / (field_of_view / 2.0).tan(),
+            focal: size[1] / 2.0 / libm::tan(field_of_view / 2.0),
         })
     }
 

@@ -19,7 +19,7 @@ fn coefficients(angle: f64) -> [f64; 5] {
             (1..10).rev().fold(1.0, nest) / factorial
         })
     } else {
-        let (first, second) = (angle.sin() / angle, (1.0 - angle.cos()) / square);
+        let (first, second) = (libm::sin(angle) / angle, (1.0 - libm::cos(angle)) / square);
         let third = (1.0 - first) / square;
         [first, second, third, (0.5 - second) / square, (1.0 / 6.0 - third) / square]
     }
@@ -64,7 +64,7 @@ pub fn rotation_log(rotation: &Rotation) -> Vec3 {
     if sine == 0.0 {
         return Vec3::zeros();
     }
-    quaternion.imag() * (2.0 * sine.atan2(quaternion.w.abs()) / sine).copysign(quaternion.w)
+    quaternion.imag() * (2.0 * libm::atan2(sine, quaternion.w.abs()) / sine).copysign(quaternion.w)
 }
 
 /// The twist whose [`exp`] is this pose.

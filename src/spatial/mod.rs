@@ -46,12 +46,12 @@ pub fn transform_point(a_from_b: &Pose, point_in_b: &Vec3) -> Vec3 {
 /// Roll, pitch and yaw about the fixed axes, as in URDF. At a pitch of ±90° the yaw is zero.
 pub fn rpy(rotation: &Rotation) -> Vec3 {
     let m = rotation.matrix();
-    let level = m.m11.hypot(m.m21);
-    let pitch = (-m.m31).atan2(level);
+    let level = libm::hypot(m.m11, m.m21);
+    let pitch = libm::atan2(-m.m31, level);
     if level < 1e-9 {
-        Vec3::new((-m.m23).atan2(m.m22), pitch, 0.0)
+        Vec3::new(libm::atan2(-m.m23, m.m22), pitch, 0.0)
     } else {
-        Vec3::new(m.m32.atan2(m.m33), pitch, m.m21.atan2(m.m11))
+        Vec3::new(libm::atan2(m.m32, m.m33), pitch, libm::atan2(m.m21, m.m11))
     }
 }
 

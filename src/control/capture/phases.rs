@@ -118,7 +118,7 @@ impl View {
     }
 
     fn has_arrived(&self, order: &Order, [distance, speed]: [f64; 2]) -> bool {
-        let faces = order.facing.is_none() || self.ahead.y.atan2(self.ahead.x).abs() < FACING;
+        let faces = order.facing.is_none() || libm::atan2(self.ahead.y, self.ahead.x).abs() < FACING;
         faces && order.route.length < distance && (self.robot.velocity - order.drift).norm() < speed
     }
 }

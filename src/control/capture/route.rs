@@ -9,7 +9,7 @@ pub type Point = Vector2<f64>;
 
 /// The unit vector at an angle from x.
 pub fn toward(angle: f64) -> Point {
-    Point::new(angle.cos(), angle.sin())
+    Point::new(libm::cos(angle), libm::sin(angle))
 }
 
 /// The distance from a point to a straight stretch.
@@ -43,7 +43,7 @@ impl Routes {
         const SLACK: f64 = 1.01;
         let mut routes = Self { from, area, circles, corners: Vec::new() };
         let round = |&(centre, radius): &(Point, f64)| {
-            let outside = SLACK * radius / (PI / f64::from(SIDES)).cos();
+            let outside = SLACK * radius / libm::cos(PI / f64::from(SIDES));
             (0..SIDES).map(move |side| {
                 (centre + toward(TAU * f64::from(side) / f64::from(SIDES)) * outside)
                     .sup(&area[0])

@@ -30,7 +30,7 @@ impl Pace {
         let velocity = order.drift + direction * self.closing(0, order.route.length);
         let (heading, swing) = order.facing.map_or((heading, 0.0), |other| {
             let line = other.position - robot.position;
-            (line.y.atan2(line.x), line.perp(&(other.velocity - robot.velocity)) / line.norm_squared())
+            (libm::atan2(line.y, line.x), line.perp(&(other.velocity - robot.velocity)) / line.norm_squared())
         });
         let error = wrap_angle(heading - robot.heading);
         let turning = ANGULAR[1] * (swing + self.closing(1, error.abs()).copysign(error) - robot.turn_rate);

@@ -51,11 +51,13 @@ impl WheelPath {
             let Piece { from, start, .. } = path.pieces[path.pieces.len() - 1];
             let (turn, upright) = match nose {
                 Nose::Square => (0.0, rise.abs()),
-                Nose::Round => ((1.0 - rise.abs() / radius).max(0.0).acos(), (rise.abs() - radius).max(0.0)),
+                Nose::Round => {
+                    (libm::acos((1.0 - rise.abs() / radius).max(0.0)), (rise.abs() - radius).max(0.0))
+                }
             };
             let arc = (radius * turn, true);
             let (begins, legs) = if rise > 0.0 {
-                let early = if nose == Nose::Round { radius * turn.sin() } else { radius };
+                let early = if nose == Nose::Round { radius * libm::sin(turn) } else { radius };
                 (riser - early, [(FRAC_PI_2, (upright, false)), (turn, arc)])
             } else {
                 (

@@ -63,7 +63,7 @@ impl Build {
             wheels: [ahead.0, behind.0],
             tangents: [ahead.1, behind.1],
             hub: (ahead.0 + behind.0) / 2.0 + Point::new(-along.y, along.x) * (self.arm / 2.0),
-            tilt: along.y.atan2(along.x),
+            tilt: libm::atan2(along.y, along.x),
         }
     }
 

@@ -12,9 +12,9 @@ pub fn shoulder_angles([shoulder, elbow, wrist]: &[Vec3; 3], before: &[f64; 4]) 
     /// The bend, in rad, below which the roll before counts for more than the points.
     const STRAIGHT: f64 = 0.02;
     let (up, forearm) = ((shoulder - elbow).normalize(), (wrist - elbow).normalize());
-    let (pitch, roll) = (up.x.atan2(up.z), (-up.y).clamp(-1.0, 1.0).asin());
+    let (pitch, roll) = (libm::atan2(up.x, up.z), libm::asin((-up.y).clamp(-1.0, 1.0)));
     let seen = (Rotation::new(Vec3::y() * pitch) * Rotation::new(Vec3::x() * roll)).inverse() * forearm;
-    let turn = wrap_angle(seen.y.atan2(seen.x) - before[2]);
+    let turn = wrap_angle(libm::atan2(seen.y, seen.x) - before[2]);
     // An elbow that is bent a little backward is not an upper arm that has turned half round.
     let (turn, bend) = if turn.abs() > PI / 2.0 && seen.xy().norm() < 10.0 * STRAIGHT {
         (wrap_angle(turn + PI), -seen.xy().norm())
@@ -22,7 +22,7 @@ pub fn shoulder_angles([shoulder, elbow, wrist]: &[Vec3; 3], before: &[f64; 4]) 
         (turn, seen.xy().norm())
     };
     let trust = bend * bend / (bend * bend + STRAIGHT * STRAIGHT);
-    [before[0] + wrap_angle(pitch - before[0]), roll, before[2] + turn * trust, bend.atan2(-seen.z)]
+    [before[0] + wrap_angle(pitch - before[0]), roll, before[2] + turn * trust, libm::atan2(bend, -seen.z)]
 }
 
 /// The angles about z, y and z that give the hand its orientation on the forearm, or come nearest to it while the
@@ -34,12 +34,12 @@ pub fn wrist_angles(forearm_from_hand: &Rotation, [first, _, last]: &[f64; 3], s
     /// The bend, in rad, below which the first angle slows.
     const STRAIGHT: f64 = 0.04;
     let along = forearm_from_hand * Vec3::z();
-    let turn = wrap_angle(2.0 * (along.y.atan2(along.x) - first)) / 2.0;
+    let turn = wrap_angle(2.0 * (libm::atan2(along.y, along.x) - first)) / 2.0;
     let allowed = stride * along.xy().norm_squared() / (along.xy().norm_squared() + STRAIGHT * STRAIGHT);
     let first = first + turn.clamp(-allowed, allowed);
-    let bend = (along.x * first.cos() + along.y * first.sin()).atan2(along.z);
+    let bend = libm::atan2(along.x * libm::cos(first) + along.y * libm::sin(first), along.z);
     let rest = ((Rotation::new(Vec3::z() * first) * Rotation::new(Vec3::y() * bend)).inverse()
         * forearm_from_hand)
         .into_inner();
-    [first, bend, last + wrap_angle((rest.m21 - rest.m12).atan2(rest.m11 + rest.m22) - last)]
+    [first, bend, last + wrap_angle(libm::atan2(rest.m21 - rest.m12, rest.m11 + rest.m22) - last)]
 }

@@ -174,7 +174,7 @@ impl Track {
         /// The standard deviation of a centroid, in pixels.
         const SCATTER: f64 = 0.1;
         let (front, rear) = (found[0], found[found.len() - 1]);
-        let (middle, heading) = ((front + rear) / 2.0, (front - rear).y.atan2((front - rear).x));
+        let (middle, heading) = ((front + rear) / 2.0, libm::atan2((front - rear).y, (front - rear).x));
         let (last, filters) = self.filters.get_or_insert_with(|| {
             let noise = SCATTER * image.lens.seen(&Vec3::new(middle.x, middle.y, self.settings.height)).z
                 / image.lens.focal;

@@ -33,7 +33,7 @@ fn carlson_d(mut x: f64, mut y: f64, mut z: f64) -> f64 {
 fn ellipsoid(volume: f64, proportions: Vec3) -> Vector6<f64> {
     /// Two axes whose squares are this near, relatively, are equal, and turning about the third moves no water.
     const ROUND: f64 = 1e-6;
-    let semi_axes = proportions * (volume / (4.0 / 3.0 * PI * proportions.product())).cbrt();
+    let semi_axes = proportions * libm::cbrt(volume / (4.0 / 3.0 * PI * proportions.product()));
     let squares = semi_axes.component_mul(&semi_axes);
     let others = |values: &Vec3, axis: usize| (values[(axis + 1) % 3], values[(axis + 2) % 3]);
     let integrals = Vec3::from_fn(|axis, _| {

@@ -80,7 +80,7 @@ impl Hull {
             settings.centre_of_buoyancy.map(|centre| transform_point(&frame.body_from_link, &centre.into()));
         if solids.is_empty() {
             // With no shape of its own it leaves the water as a ball of its volume would.
-            let ball = Shape::Sphere { radius: (volume * 0.75 / PI).cbrt() };
+            let ball = Shape::Sphere { radius: libm::cbrt(volume * 0.75 / PI) };
             solids.push(Solid::new(&ball, &given_centre.map_or(body_from_centre, translation)));
         }
         let (count, all): (f64, f64) = (solids.len() as f64, solids.iter().map(|solid| solid.volume).sum());

@@ -85,7 +85,7 @@ impl Fluid {
         let steady = Vec3::from(self.current);
         self.current_oscillation.map_or([steady, Vec3::zeros()], |Oscillation { amplitude, period }| {
             let (amplitude, rate) = (Vec3::from(amplitude), TAU / period.0);
-            let (sin, cos) = (rate * time).sin_cos();
+            let (sin, cos) = libm::sincos(rate * time);
             [steady + amplitude * sin, amplitude * (rate * cos)]
         })
     }
