@@ -19,6 +19,7 @@
 #![warn(missing_docs)]
 
 pub mod analysis;
+#[cfg(not(target_arch = "wasm32"))]
 pub mod cli;
 pub mod control;
 pub mod devices;

@@ -115,7 +115,7 @@ pub fn run(arguments: &Arguments, spawner: &mut Spawner) -> Result<Status, Diagn
         None => (Status::Failed, "failed"),
     };
     if arguments.json {
-        print(as_json(&mut simulation, &checks, word, elapsed));
+        print(crate::record::run_as_json(&mut simulation, elapsed));
     } else {
         let title = if settings.title.is_empty() {
             arguments.scene.display().to_string()
@@ -126,27 +126,6 @@ pub fn run(arguments: &Arguments, spawner: &mut Spawner) -> Result<Status, Diagn
         arguments.csv.iter().for_each(|path| print(format!("  wrote {}", path.display())));
     }
     Ok(status)
-}
-
-fn as_json(simulation: &mut Simulation, checks: &Checks, status: &str, elapsed: Duration) -> Value {
-    let check = |check: &Check| {
-        let (time, value) = check.deciding.unzip();
-        json!({ "name": check.name(), "value": value, "time": time, "passed": check.verdict() == Verdict::Passing })
-    };
-    let alert =
-        |alert: &Alert| json!({ "time": alert.time, "source": alert.source, "message": alert.message });
-    let signals = simulation.signals();
-    let last: Map<_, _> =
-        signals.iter().map(|(id, signal)| (signal.name.clone(), json!(signals.get(id)))).collect();
-    json!({
-        "status": status,
-        "steps": simulation.physics().steps(),
-        "simulated_seconds": simulation.physics().time(),
-        "stepping_seconds": elapsed.as_secs_f64(),
-        "checks": checks.0.iter().map(check).collect::<Vec<_>>(),
-        "alerts": simulation.alerts().iter().map(alert).collect::<Vec<_>>(),
-    "final": last,
-    })
 }
 
 fn summary(simulation: &mut Simulation, settings: &Settings, checks: &Checks, elapsed: Duration) -> String {

@@ -66,6 +66,11 @@ pub fn bundled_scene_path(name: &str) -> PathBuf {
     Path::new(BUNDLED_ROOT).join("scenes").join(format!("{name}.toml"))
 }
 
+/// What follows the last dot of a file's name, in lower case.
+pub fn extension(path: &Path) -> String {
+    path.extension().unwrap_or_default().to_string_lossy().to_lowercase()
+}
+
 /// Removes `.` and `..` from a path without asking the disk.
 pub fn normalise(path: &Path) -> PathBuf {
     let mut result = PathBuf::new();

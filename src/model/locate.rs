@@ -17,8 +17,12 @@ pub struct Packages {
 impl Packages {
     /// With `ROS_PACKAGE_PATH` as the search path.
     pub fn from_environment() -> Self {
-        let paths = std::env::var_os("ROS_PACKAGE_PATH").unwrap_or_default();
-        let search_path = std::env::split_paths(&paths).filter(|path| !path.as_os_str().is_empty()).collect();
+        let paths = std::env::var_os("ROS_PACKAGE_PATH");
+        let search_path = paths
+            .iter()
+            .flat_map(std::env::split_paths)
+            .filter(|path| !path.as_os_str().is_empty())
+            .collect();
         Self { named: BTreeMap::new(), search_path }
     }
 

@@ -173,6 +173,18 @@ impl Scene {
         found
     }
 
+    /// As [`text`](Self::text), with the bundled files that it uses named so that it opens from any folder.
+    pub fn portable_text(&self) -> Result<String, Diagnostic> {
+        let mut moved = self.clone();
+        for (key, file) in self.paths().into_iter().filter(|(_, file)| file.starts_with(BUNDLED_ROOT)) {
+            moved.apply(Edit {
+                key,
+                value: Some(normalise(&file).to_string_lossy().replace('\\', "/").into()),
+            })?;
+        }
+        Ok(moved.text())
+    }
+
     /// Writes the scene with its changes to a file, with its paths made relative to that file.
     /// Bundled files that it uses are copied beside it, unless a file of that name is there already.
     pub fn save(&self, path: &Path) -> Result<(), Diagnostic> {

@@ -18,8 +18,8 @@ pub use edit::Edit;
 pub use spawn::Spawner;
 
 use crate::input::{
-    Diagnostic, Disk, Files, Place, Problem, Source, bundled_scene_names, bundled_scene_path, read_settings,
-    read_text, suggest,
+    BUNDLED_ROOT, Diagnostic, Disk, Files, Place, Problem, Source, bundled_scene_names, bundled_scene_path,
+    read_settings, read_text, suggest,
 };
 use crate::model::{UrdfOptions, read_urdf};
 use crate::simulation::Simulation;
@@ -115,8 +115,11 @@ impl Scene {
         &self.files
     }
 
-    /// The file that a path in the scene means.
+    /// The file that a path in the scene means. One that starts with `<bundled>` is embedded in the binary.
     pub fn resolve(&self, written: &str) -> PathBuf {
+        if written.starts_with(BUNDLED_ROOT) {
+            return written.into();
+        }
         self.source.path.with_file_name("").join(written.replace('\\', "/"))
     }
 

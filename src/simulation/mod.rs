@@ -202,16 +202,9 @@ impl Simulation {
     /// Sets an actuator's command by its signal's name, as a controller would.
     pub fn command(&mut self, name: &str, value: f64) -> Result<(), Problem> {
         let mut signals = self.world.resource_mut::<Signals>();
-        let id = signals.find(name)?;
-        if signals.info(id).command_range.is_none() {
-            Err(Problem::new(format!("`{name}` is measured, so it cannot be set"))
-                .help("set an actuator's command"))
-        } else if !value.is_finite() {
-            Err(Problem::new(format!("`{name}` cannot be {value}")).help("give a finite number"))
-        } else {
-            signals.set(id, value);
-            Ok(())
-        }
+        let id = signals.find_command(name, value)?;
+        signals.set(id, value);
+        Ok(())
     }
 
     /// The sensors, actuators and controllers.

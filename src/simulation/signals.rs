@@ -157,6 +157,19 @@ impl Signals {
         self.id(name).ok_or_else(|| self.unknown(name))
     }
 
+    /// The command of this name, if it can take this value.
+    pub fn find_command(&self, name: &str, value: f64) -> Result<SignalId, Problem> {
+        let id = self.find(name)?;
+        if self.info(id).command_range.is_none() {
+            Err(Problem::new(format!("`{name}` is measured, so it cannot be set"))
+                .help("set an actuator's command"))
+        } else if !value.is_finite() {
+            Err(Problem::new(format!("`{name}` cannot be {value}")).help("give a finite number"))
+        } else {
+            Ok(id)
+        }
+    }
+
     /// The `.x` of the vector of this name, which its `.y` and `.z` follow.
     pub fn find_vector(&self, name: &str) -> Result<SignalId, Problem> {
         let [x, y, z] = ["x", "y", "z"].map(|axis| self.find(&format!("{name}.{axis}")));

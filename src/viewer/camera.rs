@@ -18,8 +18,8 @@ const TURN: f64 = 0.007;
 pub struct Camera {
     pub target: Vec3,
     pub distance: f64,
-    azimuth: f64,
-    elevation: f64,
+    pub azimuth: f64,
+    pub elevation: f64,
     /// Where the view is in the window.
     pub viewport: Rect,
 }

@@ -32,6 +32,8 @@ pub struct Desk {
     pub selection: Option<String>,
     /// The key of what the camera moves with, and where that was last.
     pub followed: Option<(String, Option<Vec3>)>,
+    /// How far following has carried the camera, in m.
+    pub carried: Vec3,
     pub overlays: BTreeSet<Overlay>,
     /// The keys of the links and objects that leave a trail.
     pub trails: Vec<String>,
@@ -116,6 +118,7 @@ impl Desk {
             floor: if bench.settings().actuators.is_empty() { centre.z - size } else { 0.0 },
             selection: None,
             followed: view.camera.follow.clone().map(|key| (key, None)),
+            carried: Vec3::zeros(),
             overlays: view
                 .overlays
                 .clone()
@@ -140,7 +143,8 @@ impl Desk {
         let (physics, signals) = (self.bench.physics(), self.bench.signals());
         if let Some((key, before)) = &mut self.followed {
             let now = find_part(physics, key).map(|part| physics.pose(part).translation.vector);
-            self.camera.target += now.zip(*before).map_or(Vec3::zeros(), |(now, before)| now - before);
+            let moved = now.zip(*before).map_or(Vec3::zeros(), |(now, before)| now - before);
+            (self.camera.target, self.carried) = (self.camera.target + moved, self.carried + moved);
             *before = now;
         }
         self.ellipsoids.update(physics);

@@ -1,54 +1,44 @@
-//! The desktop app: a 3D view and panels round a [`Workbench`].
+//! The app: a 3D view and panels round a [`Workbench`], on the desktop or in a browser.
 //!
-//! The panels work from signals and from the settings' schemas, so they know no scene and no kind.
+//! The panels work from signals and from the settings' schemas, so they know no scene and no kind. What
+//! differs between the two platforms is in `desktop` and `browser`, of which a build has one.
 
+#[cfg(target_arch = "wasm32")]
+mod browser;
 mod camera;
-mod capture;
 mod desk;
+#[cfg(not(target_arch = "wasm32"))]
+mod desktop;
 mod ellipsoids;
 mod looks;
 mod panels;
 mod report;
 mod stage;
 
-use std::panic::{AssertUnwindSafe, catch_unwind};
-use std::path::{Path, PathBuf};
-use std::sync::mpsc;
-use std::time::{Duration, Instant};
+use std::io::Cursor;
+use std::path::Path;
+use std::time::Duration;
 
+use bevy::app::PanicHandlerPlugin;
 use bevy::log::{Level, LogPlugin};
 use bevy::prelude::*;
-use bevy::window::WindowResizeConstraints;
+use bevy::render::view::screenshot::{Screenshot, ScreenshotCaptured};
 use bevy_egui::{EguiPlugin, EguiPrimaryContextPass};
+use web_time::Instant;
 
 use crate::input::Diagnostic;
-use crate::physics::Divergence;
 use crate::scene::{Scene, Spawner};
 use crate::workbench::Workbench;
+#[cfg(target_arch = "wasm32")]
+use browser as platform;
 use desk::Desk;
-
-/// How the app starts.
-pub(crate) struct Options {
-    pub spawner: Spawner,
-    /// Without one it opens the gallery.
-    pub bench: Option<Workbench>,
-    /// Where to save a picture before exiting.
-    pub screenshot: Option<PathBuf>,
-    /// The time to pause at, in s.
-    pub at: Option<f64>,
-    /// Where to keep the window's state as JSON.
-    pub report: Option<PathBuf>,
-}
-
-/// How the app ended.
-pub(crate) enum Outcome {
-    Closed,
-    /// The run did not get to the time of its screenshot.
-    Diverged(Divergence),
-}
+#[cfg(not(target_arch = "wasm32"))]
+use desktop as platform;
+#[cfg(not(target_arch = "wasm32"))]
+pub(crate) use desktop::{Options, Outcome, run};
 
 /// All that the app holds.
-#[derive(Resource)]
+#[derive(Resource, Default)]
 struct Viewer {
     spawner: Spawner,
     desk: Option<Desk>,
@@ -60,18 +50,22 @@ struct Viewer {
     notice: Option<(String, Instant)>,
     /// The wall time that this frame's steps took.
     stepping: Duration,
+    /// The frames for which no time passes, because the window has been hidden.
+    resting: u32,
 }
 
 impl Viewer {
-    /// Opens a scene or a URDF. On an error the present scene stays.
+    /// Plays a scene. On an error the present one stays.
+    fn show(&mut self, scene: Scene) -> Result<&mut Desk, Diagnostic> {
+        let mut bench = Workbench::new(self.spawner.clone(), scene)?;
+        bench.play();
+        (self.error, self.opened) = (None, self.opened + 1);
+        Ok(self.desk.insert(Desk::new(bench)))
+    }
+
+    /// Opens a scene or a URDF, or shows why it cannot.
     fn open(&mut self, name: &Path) {
-        match Scene::open(name).and_then(|scene| Workbench::new(self.spawner.clone(), scene)) {
-            Ok(mut bench) => {
-                bench.play();
-                (self.desk, self.error, self.opened) = (Some(Desk::new(bench)), None, self.opened + 1);
-            }
-            Err(error) => self.error = Some(error),
-        }
+        self.error = Scene::open(name).and_then(|scene| self.show(scene)).err();
     }
 
     /// Tells the user how something went.
@@ -86,6 +80,10 @@ impl Viewer {
 fn advance(mut viewer: ResMut<Viewer>, time: Res<Time<Real>>) {
     /// The least and the most wall time that a frame gives to steps.
     const BUDGET: [Duration; 2] = [Duration::from_millis(10), Duration::from_millis(80)];
+    if viewer.resting > 0 {
+        viewer.resting -= 1;
+        return;
+    }
     // Where drawing is slow anyway, steps may take as long as it does.
     let budget = time.delta().saturating_sub(viewer.stepping).clamp(BUDGET[0], BUDGET[1]);
     let began = Instant::now();
@@ -95,93 +93,37 @@ fn advance(mut viewer: ResMut<Viewer>, time: Res<Time<Real>>) {
     viewer.stepping = began.elapsed();
 }
 
-fn follow_files(
-    mut viewer: ResMut<Viewer>,
-    mut drops: MessageReader<FileDragAndDrop>,
-    time: Res<Time<Real>>,
-    mut looked: Local<Duration>,
-) {
-    const LOOK_EVERY: Duration = Duration::from_millis(300);
-    for drop in drops.read() {
-        if let FileDragAndDrop::DroppedFile { path_buf, .. } = drop {
-            viewer.open(path_buf);
-        }
-    }
-    if let Some(desk) = viewer.desk.as_mut().filter(|_| time.elapsed() > *looked + LOOK_EVERY) {
-        *looked = time.elapsed();
-        let reloaded = desk.bench.reload_if_saved();
-        if reloaded != Ok(false) {
-            viewer.tell(reloaded.map(|_| "Reloaded from the saved file".to_owned()));
-        }
+fn png(image: &Image) -> Result<Vec<u8>, Diagnostic> {
+    let failed = |cause: String| Diagnostic::error(format!("the picture cannot be made: {cause}"));
+    let picture = image.clone().try_into_dynamic().map_err(|error| failed(error.to_string()))?;
+    let format =
+        ImageFormat::Png.as_image_crate_format().ok_or_else(|| failed("PNG is unknown".to_owned()))?;
+    let mut bytes = Cursor::new(Vec::new());
+    picture.to_rgb8().write_to(&mut bytes, format).map_err(|error| failed(error.to_string()))?;
+    Ok(bytes.into_inner())
+}
+
+fn take_picture(mut commands: Commands, mut shell: ResMut<panels::Shell>) {
+    if std::mem::take(&mut shell.wants_picture) {
+        commands.spawn(Screenshot::primary_window()).observe(
+            |shot: On<ScreenshotCaptured>, mut viewer: ResMut<Viewer>| {
+                viewer.tell(png(&shot.image).and_then(|bytes| platform::keep_picture(&bytes)));
+            },
+        );
     }
 }
 
-fn app(options: Options, outcome: mpsc::Sender<Result<Outcome, Diagnostic>>) -> App {
-    let Options { spawner, mut bench, screenshot, at, report } = options;
-    if let Some(bench) = &mut bench {
-        match at {
-            None if screenshot.is_none() => bench.play(),
-            time => bench.seek(time.unwrap_or(0.0)),
-        }
-    }
-    let window = Window {
-        title: "Farhand".to_owned(),
-        resolution: (1280, 720).into(),
-        resize_constraints: WindowResizeConstraints { min_width: 800.0, min_height: 480.0, ..default() },
-        ..default()
-    };
+/// The app with everything but its [`Viewer`], which the platform provides.
+fn app(window: Window) -> App {
     let plugins = DefaultPlugins
         .set(WindowPlugin { primary_window: Some(window), ..default() })
-        .set(LogPlugin { level: Level::ERROR, filter: "wgpu_hal=off,winit=off".to_owned(), ..default() });
-    let desk = bench.map(Desk::new);
+        .set(LogPlugin { level: Level::ERROR, filter: "wgpu_hal=off,winit=off".to_owned(), ..default() })
+        .disable::<PanicHandlerPlugin>();
     let mut app = App::new();
     app.add_plugins((plugins, EguiPlugin::default(), stage::plugin))
-        .insert_resource(Viewer {
-            spawner,
-            desk,
-            opened: 0,
-            error: None,
-            notice: None,
-            stepping: Duration::ZERO,
-        })
-        .insert_resource(capture::Capture::new(screenshot, outcome))
         .init_resource::<panels::Shell>()
-        .add_systems(PreUpdate, (follow_files, advance).chain())
+        .add_systems(PreUpdate, advance)
         .add_systems(EguiPrimaryContextPass, panels::show)
-        .add_systems(Last, capture::capture);
-    if let Some(path) = report {
-        report::add(&mut app, path);
-    }
+        .add_systems(Last, take_picture);
     app
-}
-
-/// Bevy panics where it finds no display or no adapter. This is the cause of such a panic, in our words.
-fn missing_hardware(panic: &(dyn std::any::Any + Send)) -> Option<&'static str> {
-    let message =
-        panic.downcast_ref::<String>().map(String::as_str).or(panic.downcast_ref::<&str>().copied())?;
-    let causes = [
-        ("event loop", "there is no display to open a window on"),
-        ("could not be loaded", "a library that windows need is missing, such as libxkbcommon-x11"),
-        ("find a GPU", "there is no graphics adapter, or no driver for it"),
-        ("create wgpu surface", "there is no graphics adapter, or no driver for it"),
-    ];
-    causes.into_iter().find(|(sign, _)| message.contains(sign)).map(|(_, cause)| cause)
-}
-
-/// Opens the window, and returns when it closes.
-pub(crate) fn run(options: Options) -> Result<Outcome, Diagnostic> {
-    let usual = std::panic::take_hook();
-    std::panic::set_hook(Box::new(move |panic| {
-        if missing_hardware(panic.payload()).is_none() {
-            usual(panic);
-        }
-    }));
-    let (sender, outcome) = mpsc::channel();
-    match catch_unwind(AssertUnwindSafe(|| app(options, sender).run())) {
-        Ok(_) => outcome.try_recv().unwrap_or(Ok(Outcome::Closed)),
-        Err(panic) => match missing_hardware(&*panic) {
-            Some(cause) => Err(Diagnostic::error(cause).help("`farhand run SCENE` needs no window")),
-            None => std::panic::resume_unwind(panic),
-        },
-    }
 }

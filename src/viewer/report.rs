@@ -1,33 +1,44 @@
-//! Keeps the window's state in a JSON file, so that a script can drive it and see what happened.
+//! Keeps the window's state as JSON, so that a script can drive it and see what happened.
 
 use std::collections::VecDeque;
-use std::path::PathBuf;
-use std::time::Instant;
 
 use bevy::prelude::*;
 use bevy_egui::{EguiContext, EguiOutput};
 use serde_json::{Map, Value, json};
+use web_time::Instant;
 
 use super::Viewer;
 use super::desk::Desk;
-use crate::input::write_file;
+use crate::input::Diagnostic;
 
 /// How many frames' costs are kept.
 const FRAMES: usize = 100;
 
+type Keep = Box<dyn Fn(String) -> Result<(), Diagnostic> + Send + Sync>;
+
 #[derive(Resource)]
 struct Report {
-    path: PathBuf,
+    keep: Keep,
     began: Instant,
     frames: u64,
     /// The wall time of recent frames, less their steps and their drawing, in ms.
     costs: VecDeque<f64>,
 }
 
-pub fn add(app: &mut App, path: PathBuf) {
-    app.insert_resource(Report { path, began: Instant::now(), frames: 0, costs: VecDeque::new() })
-        .add_systems(First, |mut report: ResMut<Report>| report.began = Instant::now())
-        .add_systems(Last, write);
+/// Gives the state to `keep` after each frame in which it is `wanted`.
+pub fn add(
+    app: &mut App,
+    wanted: fn() -> bool,
+    keep: impl Fn(String) -> Result<(), Diagnostic> + Send + Sync + 'static,
+) {
+    app.insert_resource(Report {
+        keep: Box::new(keep),
+        began: Instant::now(),
+        frames: 0,
+        costs: VecDeque::new(),
+    })
+    .add_systems(First, |mut report: ResMut<Report>| report.began = Instant::now())
+    .add_systems(Last, write.run_if(wanted));
 }
 
 /// Each control's text and box, from what egui tells screen readers.
@@ -86,7 +97,7 @@ fn write(
         "scene": viewer.desk.as_ref().map(scene),
         "controls": controls(output),
     });
-    if let Err(error) = write_file(&report.path, state.to_string().as_bytes()) {
+    if let Err(error) = (report.keep)(state.to_string()) {
         viewer.error = Some(error);
     }
 }

@@ -7,7 +7,9 @@ mod hand;
 mod history;
 mod timeline;
 
-use std::time::{Duration, Instant};
+use std::time::Duration;
+
+use web_time::Instant;
 
 pub use clock::Clock;
 pub use hand::{Grip, Hand};

@@ -97,10 +97,8 @@ pub fn show(ui: &mut Ui, viewer: &mut Viewer, shell: &mut Shell) {
         Frame::new().inner_margin(vec2(margin, 12.0)).show(ui, |ui| {
             ui.label(RichText::new("Farhand").size(28.0).strong());
             paragraph(ui, "Robots that work where people cannot. Pick a scene, or drop your own scene or URDF on this window.");
-            ui.horizontal(|ui| {
-                if ui.button("Open a file…").clicked() {
-                    Action::Open.run(viewer, shell);
-                }
+            ui.horizontal_wrapped(|ui| { if ui.button("Open a file…").clicked() { Action::Open.run(viewer, shell); }
+shell.files.more_to_open(ui, viewer);
                 if viewer.desk.is_some() && ui.add(Button::new("Back to the scene")).clicked() {
                     shell.shows_gallery = false;
                 }

@@ -50,7 +50,9 @@ pub fn show(ui: &mut Ui, viewer: &mut Viewer, shell: &mut Shell) {
             });
         }
         ui.menu_button("Help", |ui| items(ui, &[Help], has_scene));
-        let Some(bench) = viewer.desk.as_ref().map(|desk| &desk.bench) else { return };
+        shell.files.more_in_menu(ui, viewer);
+        let desk = viewer.desk.as_ref().filter(|_| ui.available_width() > 320.0);
+        let Some(bench) = desk.map(|desk| &desk.bench) else { return };
         ui.with_layout(Layout::right_to_left(Align::Center), |ui| {
             let file = bench.scene().path().file_name().unwrap_or_default().to_string_lossy();
             let edited = if bench.scene().edits().is_empty() { "" } else { ", edited" };

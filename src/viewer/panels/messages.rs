@@ -25,7 +25,7 @@ pub fn show(context: &Context, viewer: &mut Viewer) {
     let card =
         |edge| Frame::new().fill(CARD).stroke(Stroke::new(1.0, edge)).corner_radius(6).inner_margin(10);
     Area::new("messages".into()).anchor(Align2::CENTER_BOTTOM, [0.0, -50.0]).show(context, |ui| {
-        ui.set_max_width(600.0);
+        ui.set_max_width(context.viewport_rect().width().min(640.0) - 40.0);
         if let Some(error) = viewer.error.clone() {
             card(BAD).show(ui, |ui| {
                 diagnostic(ui, &error);

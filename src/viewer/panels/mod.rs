@@ -26,6 +26,11 @@ use bevy_egui::egui::{self, CentralPanel, LayerId, Panel, ScrollArea, Ui, UiBuil
 
 use super::Viewer;
 use super::desk::Desk;
+use super::platform::Dialog;
+pub use files::{Purpose, plotted_as_csv};
+
+/// A window that is narrower, in points, has no room for panels on both sides of the view.
+const NARROW: f32 = 780.0;
 
 /// What the left panel shows.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -49,7 +54,7 @@ pub struct Shell {
     shows_gallery: bool,
     shows_help: bool,
     hides_panels: bool,
-    files: files::Files,
+    files: Dialog,
     pointer: pointer::Pointer,
     picker: plots::Picker,
     cameras: cameras::Cameras,
@@ -62,6 +67,7 @@ pub fn show(mut contexts: EguiContexts, mut viewer: ResMut<Viewer>, mut shell: R
         theme::apply(context);
         let shows_ellipsoids = viewer.desk.as_ref().is_some_and(|desk| desk.ellipsoids.shown.contains(&true));
         shell.tab = if shows_ellipsoids { Tab::Ellipsoids } else { Tab::Scene };
+        shell.hides_panels |= context.viewport_rect().width() < NARROW;
         (shell.shows_gallery, shell.form, shell.pointer, shell.picker) = Default::default();
     }
     let whole = UiBuilder::new().layer_id(LayerId::background()).max_rect(context.viewport_rect());
@@ -90,7 +96,17 @@ fn workspace(
     shell: &mut Shell,
 ) -> std::result::Result<(), crate::input::Diagnostic> {
     let outcome = Panel::bottom("transport").show(ui, |ui| transport::show(ui, desk)).inner;
-    if !shell.hides_panels {
+    if !shell.hides_panels && ui.available_width() < NARROW {
+        let third = ui.available_height() / 3.0;
+        Panel::bottom("plots below")
+            .default_size(third)
+            .resizable(true)
+            .show(ui, |ui| plots::show(ui, desk, shell));
+        Panel::bottom("tools below")
+            .default_size(third)
+            .resizable(true)
+            .show(ui, |ui| tools(ui, desk, shell));
+    } else if !shell.hides_panels {
         let widest = ui.available_width() * 0.38;
         Panel::left("tools")
             .default_size(300.0)

@@ -5,12 +5,13 @@ use std::collections::HashMap;
 use bevy_egui::egui::{CollapsingHeader, RichText, Ui};
 use serde_json::Value;
 
+use super::Purpose;
 use super::field::Fields;
-use super::files::{Files, Purpose};
 use super::theme::hint;
 use crate::input::Diagnostic;
 use crate::scene::settings::Settings;
 use crate::viewer::desk::Desk;
+use crate::viewer::platform::Dialog;
 
 #[derive(Default)]
 pub struct Form {
@@ -20,7 +21,7 @@ pub struct Form {
     refused: Option<(Vec<String>, Diagnostic)>,
 }
 
-pub fn show(ui: &mut Ui, desk: &mut Desk, form: &mut Form, files: &mut Files) {
+pub fn show(ui: &mut Ui, desk: &mut Desk, form: &mut Form, files: &mut Dialog) {
     hint(ui, "Changes apply as it runs; starting states apply at a reset.");
     if ui.button("Save the scene…").on_hover_text("With your changes and its comments").clicked() {
         files.ask(Purpose::Save, Some(desk));

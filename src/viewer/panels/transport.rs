@@ -74,7 +74,8 @@ pub fn show(ui: &mut Ui, desk: &mut Desk) -> Result<(), Diagnostic> {
                 }
             });
         speeds.response.on_hover_text("Speed: [ and ]");
-        timeline(ui, bench, (ui.available_width() - 240.0).max(40.0));
+        let has_room = ui.available_width() > 400.0;
+        timeline(ui, bench, (ui.available_width() - if has_room { 240.0 } else { 82.0 }).max(20.0));
         cell(ui, 76.0, Align::Max, RichText::new(format!("{:.3} s", bench.physics().time())).monospace());
         let factor = bench.clock.real_time_factor();
         let pace = match (playing, bench.clock.is_behind()) {
@@ -83,7 +84,9 @@ pub fn show(ui: &mut Ui, desk: &mut Desk) -> Result<(), Diagnostic> {
             (true, true) => RichText::new(format!("too slow: {factor:.2}× real time")).color(WARNING),
             (true, false) => RichText::new(format!("{factor:.2}× real time")).weak(),
         };
-        cell(ui, 150.0, Align::Max, pace);
+        if has_room {
+            cell(ui, 150.0, Align::Max, pace);
+        }
     });
     ui.add_space(1.0);
     outcome

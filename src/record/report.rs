@@ -1,0 +1,64 @@
+//! How a run ended, as a word and as JSON.
+
+use std::time::Duration;
+
+use serde::{Deserialize, Serialize};
+use serde_json::{Map, Value, json};
+
+use super::{Check, Checks, Verdict};
+use crate::simulation::{Alert, Simulation};
+
+/// How a run ended.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum Ending {
+    /// Every check passed.
+    Passed,
+    /// A check failed.
+    Failed,
+    /// A step gave no usable state.
+    Diverged,
+}
+
+impl Ending {
+    /// How it would end if it stopped now.
+    pub fn of(simulation: &Simulation) -> Self {
+        match simulation.divergence() {
+            Some(_) => Self::Diverged,
+            None if simulation.world().resource::<Checks>().passed() => Self::Passed,
+            None => Self::Failed,
+        }
+    }
+
+    /// Its name in files and messages.
+    pub fn word(self) -> &'static str {
+        ["passed", "failed", "diverged"][self as usize]
+    }
+}
+
+/// Each check's name, verdict, and the sample that decides it.
+pub fn checks_as_json(simulation: &Simulation) -> Value {
+    let check = |check: &Check| {
+        let (time, value) = check.deciding.unzip();
+        json!({ "name": check.name(), "value": value, "time": time, "passed": check.verdict() == Verdict::Passing })
+    };
+    simulation.world().resource::<Checks>().0.iter().map(check).collect()
+}
+
+/// The object that `farhand run --json` prints. `stepping` is the wall time that the steps took.
+pub fn run_as_json(simulation: &mut Simulation, stepping: Duration) -> Value {
+    let alert =
+        |alert: &Alert| json!({ "time": alert.time, "source": alert.source, "message": alert.message });
+    let signals = simulation.signals();
+    let last: Map<_, _> =
+        signals.iter().map(|(id, signal)| (signal.name.clone(), json!(signals.get(id)))).collect();
+    json!({
+        "status": Ending::of(simulation),
+        "steps": simulation.physics().steps(),
+        "simulated_seconds": simulation.physics().time(),
+        "stepping_seconds": stepping.as_secs_f64(),
+        "checks": checks_as_json(simulation),
+        "alerts": simulation.alerts().iter().map(alert).collect::<Vec<_>>(),
+        "final": last,
+    })
+}
