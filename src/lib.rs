@@ -4,17 +4,17 @@
 //! ```
 //! use farhand::scene::Scene;
 //!
-//! let mut scene = Scene::open("free_flyer")?;
+//! let mut scene = Scene::from_text("drop.toml", "format = 1\nobjects.ball.shape = 'sphere'")?;
 //! scene.set("simulation.duration=0.5")?;
 //! let mut simulation = scene.spawn()?;
 //! simulation.run()?;
-//! assert!(simulation.value("robots.servicer.energy.kinetic")? > 0.0);
+//! assert!((simulation.value("objects.ball.velocity.z")? + 9.81 * 0.5).abs() < 1e-9);
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 //!
 //! Each module uses only those before it in this order: [`input`], [`spatial`], [`model`],
 //! [`dynamics`], [`environment`], [`analysis`], [`physics`], [`simulation`], [`devices`], [`control`],
-//! [`record`], [`scene`], [`workbench`], `viewer`, [`cli`].
+//! [`record`], [`scene`], [`protocol`], [`study`], [`workbench`], `viewer`, [`cli`].
 
 #![warn(missing_docs)]
 
@@ -28,10 +28,13 @@ pub mod environment;
 pub mod input;
 pub mod model;
 pub mod physics;
+pub mod protocol;
 pub mod record;
 pub mod scene;
 pub mod simulation;
 pub mod spatial;
+#[cfg(not(target_arch = "wasm32"))]
+pub mod study;
 #[cfg(feature = "viewer")]
 pub mod viewer;
 pub mod workbench;

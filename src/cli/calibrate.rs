@@ -9,7 +9,7 @@ use super::output::{print, short};
 use super::{Changes, Status, spawn};
 use crate::analysis::{Sample, calibrate as fit, strap_error};
 use crate::control::teleop::Host;
-use crate::input::{Columns, Diagnostic, Disk, Place, read_text, suggest};
+use crate::input::{Columns, Diagnostic, Disk, Place, suggest};
 use crate::model::LinkId;
 use crate::physics::Mechanism;
 use crate::scene::Spawner;
@@ -69,7 +69,7 @@ pub fn calibrate(arguments: &Arguments, spawner: &mut Spawner) -> Result<Status,
             .help(suggest(wanted.unwrap_or_default(), hosts().map(|(name, _)| name)))
         })?;
     let samples = samples(
-        &Columns::new(read_text(&Disk, &arguments.recording)?)?,
+        &Columns::read(&Disk, &arguments.recording)?,
         host,
         simulation.physics().mechanism(host.robot),
     )?;

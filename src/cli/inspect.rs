@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use clap::Args;
 use nalgebra::{DMatrix, DVector, Dim, Matrix, Matrix6xX, RawStorage};
-use serde_json::{Value, json};
+use serde_json::{Map, Value, json};
 
 use super::Status;
 use super::output::{print, report, short, table};
@@ -12,14 +12,15 @@ use crate::dynamics::{
     Base, Kinematics, State, Tree, generalized_jacobian, inverse_dynamics, jacobian, mass_matrix,
 };
 use crate::environment::EARTH_GRAVITY;
-use crate::input::{Diagnostic, Disk, Place, suggest};
-use crate::model::{LinkId, UrdfOptions, read_urdf};
+use crate::input::{Diagnostic, Disk, Place, read_angle, suggest};
+use crate::model::{Geometry, Link, LinkId, UrdfOptions, read_urdf};
 use crate::physics::Model;
+use crate::scene::likely_mistakes;
 use crate::spatial::{Pose, Vec3, rpy};
 
 #[derive(Args)]
 pub struct Arguments {
-    /// The robot's description
+    /// A URDF or xacro file
     urdf: PathBuf,
     /// The link whose pose and Jacobians are shown [default: the one farthest from the root]
     #[arg(long, value_name = "LINK")]
@@ -30,6 +31,9 @@ pub struct Arguments {
     /// A joint's velocity, in rad/s or m/s [default: 0]
     #[arg(long, value_name = "JOINT=VALUE")]
     velocity: Vec<String>,
+    /// A value for an argument of a xacro file
+    #[arg(long, value_name = "NAME=VALUE")]
+    argument: Vec<String>,
     /// Print one JSON object
     #[arg(long)]
     json: bool,
@@ -37,6 +41,7 @@ pub struct Arguments {
 
 /// The model's dynamics at one state, with its root fixed at the origin.
 struct Findings {
+    mistakes: Vec<Diagnostic>,
     link: LinkId,
     pose: Pose,
     centre_of_mass: Vec3,
@@ -54,9 +59,9 @@ fn joint_values(model: &Model, flag: &str, assignments: &[String]) -> Result<DVe
         let refuse = |cause: String, help: String| {
             Diagnostic::error(cause).at(Place::Named(format!("--{flag} {assignment}"))).help(help)
         };
-        let parsed = assignment
-            .rsplit_once('=')
-            .and_then(|(name, value)| Some((name.trim(), value.trim().parse::<f64>().ok()?)));
+        let parsed = assignment.rsplit_once('=').and_then(|(name, value)| {
+            Some((name.trim(), value.trim().parse().ok().or_else(|| read_angle(value))?))
+        });
         let (name, value) = parsed.filter(|(_, value)| value.is_finite()).ok_or_else(|| {
             refuse(
                 "this does not give a joint a finite number".to_owned(),
@@ -82,7 +87,15 @@ fn state_at(tree: &Tree, position: &DVector<f64>) -> State {
 
 pub fn inspect(arguments: &Arguments) -> Result<Status, Diagnostic> {
     let mut warnings = Vec::new();
-    let options = UrdfOptions { visual_meshes: false, collision_meshes: false, ..UrdfOptions::default() };
+    let mut options = UrdfOptions::default();
+    for given in &arguments.argument {
+        let (name, value) = given.split_once('=').ok_or_else(|| {
+            Diagnostic::error("this has no `=`")
+                .at(Place::Named(format!("--argument {given}")))
+                .help("write NAME=VALUE")
+        })?;
+        options.arguments.insert(name.trim_end_matches(':').to_owned(), value.to_owned());
+    }
     let robot = read_urdf(&Disk, &arguments.urdf, &options, &mut warnings)?;
     let model = Model::new(format!("robots.{}", robot.name()), robot, Base::Fixed, Pose::identity());
     let (robot, tree) = (&model.robot, &model.tree);
@@ -105,10 +118,12 @@ pub fn inspect(arguments: &Arguments) -> Result<Status, Diagnostic> {
             ..Diagnostic::warning(problem.diagnostic.message)
         });
     }
+    let mistakes = likely_mistakes(robot, &state);
     report(&warnings);
     let free = Tree::new(robot, Base::Floating, Pose::identity());
     let free_kinematics = Kinematics::new(&free, &state_at(&free, &position));
     let findings = Findings {
+        mistakes,
         link,
         pose: kinematics.world_from_link(tree, link),
         centre_of_mass: kinematics.centre_of_mass(),
@@ -130,6 +145,13 @@ pub fn inspect(arguments: &Arguments) -> Result<Status, Diagnostic> {
         print(as_json(&model, &findings));
     } else {
         print(as_text(&model, &findings));
+        if !findings.mistakes.is_empty() {
+            print("\nlikely mistakes");
+        }
+        findings
+            .mistakes
+            .iter()
+            .for_each(|mistake| print(format!("  {}\n    {}", mistake.message, mistake.help.concat())));
     }
     Ok(Status::Passed)
 }
@@ -139,6 +161,15 @@ fn rows<R: Dim, C: Dim, S: RawStorage<f64, R, C>>(matrix: &Matrix<f64, R, C, S>)
 }
 
 fn as_json(model: &Model, findings: &Findings) -> Value {
+    let corners = |shapes: &[Geometry]| {
+        Geometry::bounds(shapes).map(|corners| corners.map(|corner| [corner.x, corner.y, corner.z]))
+    };
+    let bounds = |(_, link): (_, &Link)| {
+        (
+            link.name.clone(),
+            json!({ "visual": corners(&link.visuals), "collision": corners(&link.collisions) }),
+        )
+    };
     json!({
         "name": model.robot.name(),
         "links": model.robot.links().map(|(_, link)| &link.name).collect::<Vec<_>>(),
@@ -147,6 +178,8 @@ fn as_json(model: &Model, findings: &Findings) -> Value {
         "centre_of_mass": findings.centre_of_mass.as_slice(),
         "mass_matrix": rows(&findings.mass_matrix),
         "bias": findings.bias.as_slice(),
+        "bounds": model.robot.links().map(bounds).collect::<Map<_, _>>(),
+        "mistakes": findings.mistakes.iter().map(|mistake| &mistake.message).collect::<Vec<_>>(),
         "frame": {
             "link": model.robot.link(findings.link).name,
             "position": findings.pose.translation.vector.as_slice(),

@@ -1,20 +1,25 @@
 //! The commands.
 
 mod calibrate;
+mod examples;
 mod inspect;
 mod list;
 mod manipulability;
 mod new;
 mod output;
+mod recorder;
 mod run;
+mod sweep;
 mod view;
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
-use clap::{Args, Parser, Subcommand};
+use clap::{Args, CommandFactory, Parser, Subcommand};
+use clap_complete::Shell;
 
 use crate::input::Diagnostic;
+use crate::protocol::Server;
 use crate::scene::{Scene, Spawner};
 use crate::simulation::Simulation;
 
@@ -27,17 +32,9 @@ enum Status {
     Diverged = 3,
 }
 
-const AFTER_HELP: &str = "\
-Examples:
-  farhand run free_flyer --csv out.csv
-  farhand view my_robot.urdf
-  farhand new my_robot.urdf
-
-Exit status: 0 passed, 1 a check failed, 2 bad input, 3 the simulation diverged.";
-
 /// Simulates robots that work where people cannot. With no command it opens the desktop app.
 #[derive(Parser)]
-#[command(name = "farhand", version, after_help = AFTER_HELP)]
+#[command(name = "farhand", version, after_help = examples::ALL)]
 struct Cli {
     #[command(subcommand)]
     command: Option<Command>,
@@ -46,19 +43,43 @@ struct Cli {
 #[derive(Subcommand)]
 enum Command {
     /// Open the desktop app
+    #[command(after_help = examples::VIEW)]
     View(view::Arguments),
     /// Run a scene with no window, and test its checks
+    #[command(after_help = examples::RUN)]
     Run(run::Arguments),
-    /// Show a URDF's model, and its dynamics at one state
+    /// Run a scene many times, with its settings varied
+    #[command(after_help = examples::SWEEP)]
+    Sweep(sweep::Arguments),
+    /// Let another program drive a scene, by JSON lines on standard input and output
+    #[command(after_help = examples::SERVE)]
+    Serve {
+        /// A scene file, a bundled scene's name, or a URDF
+        scene: PathBuf,
+        #[command(flatten)]
+        changes: Changes,
+    },
+    /// Show a URDF's model, its likely mistakes, and its dynamics at one state
+    #[command(after_help = examples::INSPECT)]
     Inspect(inspect::Arguments),
     /// Show a frame's velocity, force and dynamic ellipsoids at a scene's start
+    #[command(after_help = examples::MANIPULABILITY)]
     Manipulability(manipulability::Arguments),
     /// Fit a masterarm's wearer to a recorded motion
+    #[command(after_help = examples::CALIBRATE)]
     Calibrate(calibrate::Arguments),
     /// List the bundled scenes, or one scene's signals
+    #[command(after_help = examples::LIST)]
     List(list::Arguments),
     /// Write a commented scene for a URDF, or a copy of a bundled scene
+    #[command(after_help = examples::NEW)]
     New(new::Arguments),
+    /// Print the JSON Schema of the scene format, for editors
+    #[command(after_help = examples::SCHEMA)]
+    Schema,
+    /// Print the completions for a shell
+    #[command(after_help = examples::COMPLETIONS)]
+    Completions { shell: Shell },
 }
 
 /// The changes that every command on a scene takes.
@@ -67,14 +88,38 @@ struct Changes {
     /// Change one key of the scene; the value is TOML
     #[arg(long, value_name = "KEY=VALUE")]
     set: Vec<String>,
+    /// Take the settings and the seed of one run of a sweep
+    #[arg(long, value_name = "FILE:RUN")]
+    row: Option<String>,
 }
 
 impl Changes {
+    /// The row's come first, so that `--set` can change them.
+    fn assignments(&self) -> Result<Vec<String>, Diagnostic> {
+        Ok([self.row.as_deref().map_or(Ok(Vec::new()), crate::study::replay)?, self.set.clone()].concat())
+    }
+
+    fn apply(&self, scene: &mut Scene) -> Result<(), Diagnostic> {
+        self.assignments()?.iter().try_for_each(|assignment| scene.set(assignment))
+    }
+
     fn open(&self, name: &Path) -> Result<Scene, Diagnostic> {
         let mut scene = Scene::open(name)?;
-        self.set.iter().try_for_each(|assignment| scene.set(assignment))?;
-        Ok(scene)
+        self.apply(&mut scene).map(|()| scene)
     }
+}
+
+fn serve(scene: Scene, mut spawner: Spawner) -> Result<Status, Diagnostic> {
+    let simulation = spawn(&mut spawner, &scene)?;
+    // An error here means that the client has gone, which is how a server's work ends.
+    let _ = Server::new(spawner, scene, simulation).serve(std::io::stdin().lock(), std::io::stdout().lock());
+    Ok(Status::Passed)
+}
+
+fn completions(shell: Shell) -> String {
+    let mut script = Vec::new();
+    clap_complete::generate(shell, &mut Cli::command(), "farhand", &mut script);
+    String::from_utf8_lossy(&script).into_owned()
 }
 
 /// Spawns a scene, and prints its warnings whether or not that works.
@@ -96,6 +141,16 @@ pub fn main(mut spawner: Spawner) -> ExitCode {
         Command::Calibrate(arguments) => calibrate::calibrate(&arguments, &mut spawner),
         Command::List(arguments) => list::list(&arguments, &mut spawner),
         Command::New(arguments) => new::new(&arguments),
+        Command::Sweep(arguments) => sweep::sweep(&arguments, spawner),
+        Command::Serve { scene, changes } => changes.open(&scene).and_then(|scene| serve(scene, spawner)),
+        Command::Schema => {
+            output::print(format!("{:#}", spawner.schema()));
+            Ok(Status::Passed)
+        }
+        Command::Completions { shell } => {
+            output::print(completions(shell));
+            Ok(Status::Passed)
+        }
     };
     let status = result.unwrap_or_else(|error| {
         output::report(&[error]);

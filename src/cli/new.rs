@@ -25,19 +25,24 @@ pub struct Arguments {
 
 pub fn new(arguments: &Arguments) -> Result<Status, Diagnostic> {
     let mut scene = Scene::open(&arguments.source)?;
-    let name = arguments.source.file_stem().unwrap_or_default().to_string_lossy();
+    let name = arguments.source.file_stem().unwrap_or_default().to_string_lossy().replace(".urdf", "");
     let output = arguments.output.clone().unwrap_or_else(|| format!("{name}.toml").into());
     if output.exists() {
         return Err(Diagnostic::error(format!("`{}` exists already", output.display()))
             .help("remove it, or name another file with --output"));
     }
     if scene.is_bare_urdf() {
-        let options = UrdfOptions { visual_meshes: false, collision_meshes: false, ..UrdfOptions::default() };
-        let robot = read_urdf(&Disk, scene.path(), &options, &mut Vec::new())?;
+        let mut changed = scene.clone();
+        arguments.changes.apply(&mut changed)?;
+        let (name, settings) = changed.settings()?.robots.shift_remove_index(0).unwrap_or_default();
+        let options =
+            UrdfOptions { visual_meshes: false, collision_meshes: false, ..settings.urdf_options(&scene) };
+        let mut robot = read_urdf(&Disk, scene.path(), &options, &mut Vec::new())?;
+        robot.name = name;
         let file = scene.path().file_name().unwrap_or_default().to_string_lossy();
         scene = Scene::from_text(scene.path(), template(&robot, &file))?;
     }
-    arguments.changes.set.iter().try_for_each(|assignment| scene.set(assignment))?;
+    arguments.changes.apply(&mut scene)?;
     scene.settings()?;
     scene.save(&output)?;
     print(format!("wrote {0}\n  farhand run {0}\n  farhand view {0}", output.display()));

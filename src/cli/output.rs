@@ -3,6 +3,8 @@
 use std::fmt::Display;
 use std::io::Write;
 
+use indicatif::{ProgressBar, ProgressStyle};
+
 use crate::input::Diagnostic;
 pub use crate::record::short;
 
@@ -16,6 +18,12 @@ pub fn report(diagnostics: &[Diagnostic]) {
     for diagnostic in diagnostics {
         let _ = writeln!(std::io::stderr().lock(), "{diagnostic}");
     }
+}
+
+/// A bar on standard error. It hides itself where that is not a terminal.
+pub fn progress(length: u64) -> ProgressBar {
+    let style = ProgressStyle::with_template("{wide_bar} {percent:>3}%  {eta} left");
+    ProgressBar::new(length).with_style(style.unwrap_or_else(|_| ProgressStyle::default_bar()))
 }
 
 /// Rows with their columns lined up, each indented by two spaces.

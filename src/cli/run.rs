@@ -1,21 +1,18 @@
 //! `farhand run`.
 
-use std::fs::File;
-use std::io;
 use std::path::PathBuf;
 use std::time::{Duration, Instant};
 
 use clap::Args;
-use indicatif::{ProgressBar, ProgressStyle};
-use serde_json::{Map, Value, json};
+use serde_json::json;
 
-use super::output::{print, report, short, table};
+use super::output::{print, progress, report, table};
+use super::recorder::{Outputs, Recorder};
 use super::{Changes, Status, spawn};
-use crate::input::{Diagnostic, cannot_write};
-use crate::record::{Check, Checks, CsvWriter, Verdict};
+use crate::input::Diagnostic;
+use crate::record::{Check, Checks, Ending, Verdict, run_as_json};
 use crate::scene::Spawner;
-use crate::scene::settings::{RecordSettings, Settings};
-use crate::simulation::{Alert, SignalId, Signals, Simulation, Ticker};
+use crate::simulation::Simulation;
 
 #[derive(Args)]
 pub struct Arguments {
@@ -26,56 +23,16 @@ pub struct Arguments {
     /// Print one JSON object, with every signal's last value
     #[arg(long)]
     json: bool,
-    /// Write the signals to a CSV file
-    #[arg(long, value_name = "FILE")]
-    csv: Option<PathBuf>,
-}
-
-/// Writes rows at the scene's rate.
-struct Recorder {
-    writer: CsvWriter<File>,
-    columns: Vec<SignalId>,
-    ticker: Ticker,
-    written: Option<u64>,
-}
-
-impl Recorder {
-    fn new(file: File, settings: &RecordSettings, simulation: &mut Simulation) -> io::Result<Self> {
-        let ticker = Ticker::new(Some(settings.rate.0), simulation.physics().stepping().timestep);
-        let signals = simulation.signals();
-        let wanted = signals.iter().filter(|(_, signal)| {
-            settings
-                .signals
-                .as_ref()
-                .is_none_or(|patterns| patterns.iter().any(|pattern| signal.matches(pattern)))
-        });
-        let (columns, names): (_, Vec<_>) = wanted.map(|(id, signal)| (id, signal.name.as_str())).unzip();
-        Ok(Self { writer: CsvWriter::new(file, names)?, columns, ticker, written: None })
-    }
-
-    fn record(&mut self, simulation: &mut Simulation, last: bool) -> io::Result<()> {
-        let (step, time) = (simulation.physics().steps(), simulation.physics().time());
-        if (self.ticker.fires(step) || last) && self.written.replace(step) != Some(step) {
-            let signals = simulation.signals();
-            self.writer.row(time, self.columns.iter().map(|&id| signals.get(id)))?;
-        }
-        Ok(())
-    }
+    #[command(flatten)]
+    outputs: Outputs,
 }
 
 /// Steps to the end or to a divergence, and returns the wall time that took.
-fn step_through(simulation: &mut Simulation, mut recorder: Option<Recorder>) -> io::Result<Duration> {
+fn step_through(simulation: &mut Simulation, recorder: &mut Recorder) -> Result<Duration, Diagnostic> {
     const STEPS_A_REDRAW: u64 = 256;
-
-    // The bar hides itself where standard error is not a terminal.
-    let style = ProgressStyle::with_template("{wide_bar} {percent:>3}%  {eta} left")
-        .unwrap_or_else(|_| ProgressStyle::default_bar());
-    let bar = ProgressBar::new(simulation.total_steps()).with_style(style);
-    let started = Instant::now();
+    let (bar, started) = (progress(simulation.total_steps()), Instant::now());
     for step in 0..simulation.total_steps() {
-        if let Some(recorder) = &mut recorder {
-            recorder.record(simulation, false)?;
-        }
+        recorder.record(simulation, false)?;
         if simulation.step().is_err() {
             break;
         }
@@ -83,10 +40,7 @@ fn step_through(simulation: &mut Simulation, mut recorder: Option<Recorder>) -> 
             bar.set_position(step);
         }
     }
-    if let Some(mut recorder) = recorder {
-        recorder.record(simulation, true)?;
-        recorder.writer.finish()?;
-    }
+    recorder.record(simulation, true)?;
     bar.finish_and_clear();
     Ok(started.elapsed())
 }
@@ -94,71 +48,45 @@ fn step_through(simulation: &mut Simulation, mut recorder: Option<Recorder>) -> 
 pub fn run(arguments: &Arguments, spawner: &mut Spawner) -> Result<Status, Diagnostic> {
     let scene = arguments.changes.open(&arguments.scene)?;
     let (settings, mut simulation) = (scene.settings()?, spawn(spawner, &scene)?);
-    let unwritable = |error| cannot_write(arguments.csv.as_deref().unwrap_or(scene.path()), error);
-    let recorder = arguments
-        .csv
-        .as_ref()
-        .map(|path| Recorder::new(File::create(path)?, &settings.record, &mut simulation));
-    let elapsed =
-        step_through(&mut simulation, recorder.transpose().map_err(unwritable)?).map_err(unwritable)?;
-
-    report(
-        &simulation.alerts().iter().map(|alert| Diagnostic::warning(alert.to_string())).collect::<Vec<_>>(),
-    );
-    let checks = simulation.world().resource::<Checks>().clone();
-    let (status, word) = match simulation.divergence() {
-        Some(divergence) => {
-            report(&[divergence.into()]);
-            (Status::Diverged, "diverged")
-        }
-        None if checks.passed() => (Status::Passed, "passed"),
-        None => (Status::Failed, "failed"),
-    };
-    if arguments.json {
-        print(crate::record::run_as_json(&mut simulation, elapsed));
+    let title = if settings.title.is_empty() {
+        arguments.scene.display().to_string()
     } else {
-        let title = if settings.title.is_empty() {
-            arguments.scene.display().to_string()
-        } else {
-            settings.title.clone()
-        };
-        print(format!("{title}: {word}\n{}", summary(&mut simulation, &settings, &checks, elapsed)));
-        arguments.csv.iter().for_each(|path| print(format!("  wrote {}", path.display())));
+        settings.title.clone()
+    };
+    let mut recorder = Recorder::new(&arguments.outputs, &settings, &mut simulation)?;
+    let elapsed = step_through(&mut simulation, &mut recorder)?;
+    recorder.finish(&title, &simulation, elapsed)?;
+
+    let alerts = simulation.alerts().iter().map(|alert| Diagnostic::warning(alert.to_string()));
+    report(&alerts.chain(simulation.divergence().map(Diagnostic::from)).collect::<Vec<_>>());
+    let ending = Ending::of(&simulation);
+    if arguments.json {
+        print(run_as_json(&mut simulation, elapsed));
+    } else {
+        print(format!("{title}: {}\n{}", ending.word(), summary(&simulation, elapsed)));
+        arguments.outputs.paths().for_each(|path| print(format!("  wrote {}", path.display())));
     }
-    Ok(status)
+    Ok(match ending {
+        Ending::Passed => Status::Passed,
+        Ending::Failed => Status::Failed,
+        Ending::Diverged => Status::Diverged,
+    })
 }
 
-fn summary(simulation: &mut Simulation, settings: &Settings, checks: &Checks, elapsed: Duration) -> String {
-    let (steps, time, wall) =
-        (simulation.physics().steps(), simulation.physics().time(), elapsed.as_secs_f64());
-    let integrator = json!(settings.simulation.integrator);
+fn summary(simulation: &Simulation, elapsed: Duration) -> String {
+    let (physics, world) = (simulation.physics(), simulation.world());
+    let (steps, time, wall) = (physics.steps(), physics.time(), elapsed.as_secs_f64());
     let pace = format!(
         "  {time} s in {steps} steps of {}, computed in {wall:.3} s ({:.1} times real time)",
-        integrator.as_str().unwrap_or_default(),
+        json!(physics.stepping().integrator).as_str().unwrap_or_default(),
         time / wall
     );
-    if checks.0.is_empty() {
-        return format!("{pace}\n  the scene has no checks; --csv FILE or --json gives its signals");
-    }
-    let signals = simulation.signals();
-    format!("{pace}\n{}", table(&checks.0.iter().map(|check| check_row(check, signals)).collect::<Vec<_>>()))
-}
-
-fn check_row(check: &Check, signals: &Signals) -> Vec<String> {
-    let [lower, upper] = check.settings.within.map(short);
-    let detail = match check.deciding {
-        Some((time, value)) => {
-            let signal = signals.info(check.signal);
-            let reading = signal
-                .label(value)
-                .map_or(format!("{} {}", short(value), signal.unit), |label| format!("{value} ({label})"));
-            format!("{} at {time} s, bounds {lower} to {upper}", reading.trim_end())
-        }
-        None => format!("never tested: it starts at {} s", check.settings.after.0),
+    let row = |check: &Check| {
+        let verdict = if check.verdict() == Verdict::Passing { "ok" } else { "FAILED" };
+        vec![verdict.to_owned(), check.name().to_owned(), check.detail(world.resource())]
     };
-    vec![
-        if check.verdict() == Verdict::Passing { "ok" } else { "FAILED" }.to_owned(),
-        check.name().to_owned(),
-        detail,
-    ]
+    match &world.resource::<Checks>().0[..] {
+        [] => format!("{pace}\n  the scene has no checks; --csv FILE or --json gives its signals"),
+        checks => format!("{pace}\n{}", table(&checks.iter().map(row).collect::<Vec<_>>())),
+    }
 }

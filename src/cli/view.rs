@@ -46,9 +46,9 @@ pub fn view(arguments: Arguments, spawner: Spawner) -> Result<Status, Diagnostic
     {
         return Err(Diagnostic::error("a screenshot is saved as PNG").help("end its name in .png"));
     }
-    if scene.is_none() && (at.is_some() || !changes.set.is_empty()) {
+    if scene.is_none() && (at.is_some() || !changes.assignments()?.is_empty()) {
         return Err(Diagnostic::error("`--set` and `--at` need a scene")
-            .help("name one, as in `farhand view free_flyer`"));
+            .help("name one, as in `farhand view my_scene.toml`"));
     }
     let spawner = spawner.with_visual_meshes();
     let bench = scene.map(|name| Workbench::new(spawner.clone(), changes.open(&name)?)).transpose()?;

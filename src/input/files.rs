@@ -1,12 +1,12 @@
 //! The one interface through which files are read, wherever they live.
 
-use std::io;
+use std::io::{self, Read};
 use std::path::{Component, Path, PathBuf};
 
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 use include_dir::{Dir, include_dir};
 
-use super::{Diagnostic, Source};
+use super::{Diagnostic, Limit, Place, Source};
 
 /// The first component of the path of a file that is embedded in the binary.
 pub const BUNDLED_ROOT: &str = "<bundled>";
@@ -23,6 +23,16 @@ pub trait Files: Send + Sync {
     fn exists(&self, path: &Path) -> bool {
         self.read(path).is_ok()
     }
+
+    /// A file's size in bytes, where that is known without reading it.
+    fn size(&self, _path: &Path) -> Option<u64> {
+        None
+    }
+
+    /// The file whose path differs from this one only in letter case, if there is one.
+    fn find_in_any_case(&self, _path: &Path) -> Option<PathBuf> {
+        None
+    }
 }
 
 /// The disk, with the embedded scenes and assets under [`BUNDLED_ROOT`].
@@ -34,12 +44,30 @@ impl Files for Disk {
         if path.starts_with(BUNDLED_ROOT) {
             embedded(path).map(<[u8]>::to_vec).ok_or_else(|| io::ErrorKind::NotFound.into())
         } else {
-            std::fs::read(path)
+            // A device may have no end. One byte past the limit is enough to refuse it.
+            let (file, mut bytes) = (std::fs::File::open(path)?, Vec::new());
+            file.take(Limit::FILE.most as u64 + 1).read_to_end(&mut bytes).map(|_| bytes)
         }
     }
 
     fn exists(&self, path: &Path) -> bool {
         if path.starts_with(BUNDLED_ROOT) { embedded(path).is_some() } else { path.is_file() }
+    }
+
+    fn size(&self, path: &Path) -> Option<u64> {
+        Some(path.metadata().ok()?.len())
+    }
+
+    fn find_in_any_case(&self, path: &Path) -> Option<PathBuf> {
+        let descend = |folder: PathBuf, name: &std::ffi::OsStr| {
+            if folder.join(name).exists() {
+                return Some(folder.join(name));
+            }
+            let names =
+                Path::new(".").join(&folder).read_dir().ok()?.flatten().map(|entry| entry.file_name());
+            names.filter(|other| other.eq_ignore_ascii_case(name)).min().map(|other| folder.join(other))
+        };
+        path.iter().try_fold(PathBuf::new(), descend).filter(|found| found.is_file())
     }
 }
 
@@ -84,39 +112,35 @@ pub fn normalise(path: &Path) -> PathBuf {
     result
 }
 
-/// Reads a text file in UTF-8, UTF-16 or, failing those, Latin-1.
-pub fn read_text(files: &dyn Files, path: &Path) -> Result<Source, Diagnostic> {
+/// Reads a file, refusing one that is past a limit.
+pub fn read_bytes(files: &dyn Files, path: &Path, limit: Limit) -> Result<Vec<u8>, Diagnostic> {
+    let check =
+        |size: usize| limit.check(size).map_err(|error| error.at(Place::Named(path.display().to_string())));
+    check(files.size(path).map_or(0, |size| size.try_into().unwrap_or(usize::MAX)))?;
     let bytes = files.read(path).map_err(|error| {
         Diagnostic::error(format!("cannot read `{}`: {error}", path.display()))
             .help("check the path; one in a scene is relative to the scene file")
     })?;
-    let unmarked: &Encoding = match bytes[..] {
+    check(bytes.len()).map(|()| bytes)
+}
+
+/// Reads a scene or a description as [`decode`] does.
+pub fn read_text(files: &dyn Files, path: &Path) -> Result<Source, Diagnostic> {
+    read_bytes(files, path, Limit::TEXT).map(|bytes| decode(path, &bytes))
+}
+
+/// The text of a file in UTF-8, UTF-16 or, failing those, Latin-1.
+pub fn decode(path: &Path, bytes: &[u8]) -> Source {
+    let unmarked: &Encoding = match bytes {
         [_, 0, ..] => UTF_16LE,
         [0, _, ..] => UTF_16BE,
-        _ if str::from_utf8(&bytes).is_ok() => UTF_8,
+        _ if str::from_utf8(bytes).is_ok() => UTF_8,
         _ => WINDOWS_1252,
     };
     // A byte-order mark overrules the guess.
-    let (text, ..) = unmarked.decode(&bytes);
-    let text = if text.contains('\n') { text.into_owned() } else { text.replace('\r', "\n") };
-    Ok(Source { path: path.to_owned(), text })
-}
-
-/// The error for a file that could not be written.
-pub fn cannot_write(path: &Path, cause: impl std::fmt::Display) -> Diagnostic {
-    Diagnostic::error(format!("cannot write `{}`: {cause}", path.display()))
-        .help("check that its folder exists, may be written to and has room")
-}
-
-/// Writes a whole file. If that fails, an earlier file at the path is left as it was.
-pub fn write_file(path: &Path, bytes: &[u8]) -> Result<(), Diagnostic> {
-    let target = path.canonicalize().unwrap_or_else(|_| path.to_owned());
-    if target.exists() && !target.is_file() {
-        return std::fs::write(path, bytes).map_err(|error| cannot_write(path, error));
-    }
-    let draft = target.with_added_extension("partial");
-    std::fs::write(&draft, bytes).and_then(|()| std::fs::rename(&draft, &target)).map_err(|error| {
-        let _ = std::fs::remove_file(&draft);
-        cannot_write(path, error)
-    })
+    let (text, ..) = unmarked.decode(bytes);
+    // Some tools end a file with Ctrl-Z, or pad it with zeros.
+    let text = text.trim_start_matches('\u{feff}').trim_end_matches(['\u{1a}', '\0']);
+    let text = if text.contains('\n') { text.replace("\r\r\n", "\r\n") } else { text.replace('\r', "\n") };
+    Source { path: path.to_owned(), text }
 }

@@ -4,6 +4,7 @@
 use super::Diagnostic;
 
 const MIB: usize = 1 << 20;
+const PAST: &str = "this is past the limit of";
 
 /// The most of something that is read.
 #[derive(Clone, Copy, Debug)]
@@ -29,18 +30,39 @@ impl Limit {
     pub const NESTING: Self = Self { most: 100, of: "levels of nesting" };
     /// The tags of one XML file.
     pub const TAGS: Self = Self { most: 500_000, of: "tags" };
+    /// Those of one tag.
+    pub const ATTRIBUTES: Self = Self { most: 200, of: "attributes in a tag" };
     /// What a file's XML entities stand for.
     pub const ENTITIES: Self = Self { most: MIB, of: "bytes of entity expansion" };
     /// Xacro files that include each other.
     pub const INCLUDES: Self = Self { most: 32, of: "levels of include depth" };
+    /// Xacro macros, tags, properties and terms that are being worked out inside each other.
+    pub const RECURSION: Self = Self { most: 500, of: "levels of macro expansion" };
+    /// The names, numbers and signs of one xacro expression.
+    pub const TERMS: Self = Self { most: 1000, of: "terms in an expression" };
     /// The tags that xacro visits and the expressions that it evaluates.
     pub const EXPANSIONS: Self = Self { most: 300_000, of: "steps of macro expansion" };
     /// All text that xacro reads and makes on the way.
     pub const EXPANDED: Self = Self { most: 32 * MIB, of: "bytes of macro expansion" };
     /// Of one robot.
     pub const LINKS: Self = Self { most: 2000, of: "links" };
+    /// The nodes and parts of one mesh file, each time that it uses them.
+    pub const NODES: Self = Self { most: 50_000, of: "nodes in a mesh" };
     /// Of one mesh file.
     pub const TRIANGLES: Self = Self { most: 2_000_000, of: "triangles in a mesh" };
+    /// Of one key in a sweep.
+    pub const CHOICES: Self = Self { most: 100_000, of: "values in a grid" };
+    /// One request of the protocol.
+    pub const LINE: Self = Self { most: MIB, of: "bytes in a request" };
+    /// Of one request, so that a server soon notices that its client has gone.
+    pub const STEPS: Self = Self { most: 1_000_000, of: "steps in a request" };
+    /// Those that a server keeps at one time.
+    pub const SNAPSHOTS: Self = Self { most: 4096, of: "snapshots" };
+
+    /// Whether an error is that of a limit.
+    pub fn caused(error: &Diagnostic) -> bool {
+        error.message.starts_with(PAST)
+    }
 
     /// Refuses a count that is past the limit.
     pub fn check(self, count: usize) -> Result<(), Diagnostic> {
@@ -51,7 +73,7 @@ impl Limit {
             Some(of) => format!("{} MiB {of}", self.most / MIB),
             None => format!("{} {}", self.most, self.of),
         };
-        Err(Diagnostic::error(format!("this is past the limit of {most}"))
+        Err(Diagnostic::error(format!("{PAST} {most}"))
             .help("make it smaller, or look for something that repeats without end"))
     }
 }

@@ -1,20 +1,26 @@
 //! What every reader of user input shares: files, checked values and error reports.
 
+mod angles;
 mod columns;
 mod diagnostic;
+mod draft;
 mod files;
 mod limits;
 mod memory;
+mod quoting;
 mod table;
 mod values;
 
+pub use angles::{allow_angles, read_angle};
 pub use columns::Columns;
 pub use diagnostic::{Diagnostic, Place, Problem, Severity, Source, suggest};
+pub use draft::{Draft, cannot_write, write_file};
 pub use files::{
-    BUNDLED_ROOT, Disk, Files, bundled_scene_names, bundled_scene_path, cannot_write, extension, normalise,
-    read_text, write_file,
+    BUNDLED_ROOT, Disk, Files, bundled_scene_names, bundled_scene_path, decode, extension, normalise,
+    read_bytes, read_text,
 };
 pub use limits::Limit;
 pub use memory::Memory;
+pub use quoting::{escape_markup, spreadsheet_text};
 pub use table::read_settings;
 pub use values::{Each, Fraction, NonNegative, Positive};

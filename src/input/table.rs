@@ -1,13 +1,16 @@
 //! Reads a TOML table into a settings type, with errors in the user's terms.
 
+use schemars::JsonSchema;
 use serde::de::DeserializeOwned;
 use serde_path_to_error::Segment;
 
-use super::{Problem, suggest};
+use super::{Problem, angles, suggest};
 
 /// Reads settings. An error holds the path of keys to the faulty value.
-pub fn read_settings<T: DeserializeOwned>(table: toml::Table) -> Result<T, Problem> {
-    serde_path_to_error::deserialize(toml::Value::Table(table)).map_err(|error| {
+pub fn read_settings<T: DeserializeOwned + JsonSchema>(table: toml::Table) -> Result<T, Problem> {
+    let mut table = toml::Value::Table(table);
+    angles::convert::<T>(&mut table);
+    serde_path_to_error::deserialize(table).map_err(|error| {
         let segment = |segment: &Segment| match segment {
             Segment::Seq { index } => Some(index.to_string()),
             Segment::Map { key } => Some(key.clone()),

@@ -3,6 +3,8 @@
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
+use indexmap::IndexSet;
+
 use crate::input::{BUNDLED_ROOT, Files, normalise};
 
 /// Where to look for `package://NAME/...`, besides the folders above the URDF.
@@ -28,23 +30,22 @@ impl Packages {
 
     /// The file that `reference` in the file `urdf` means, or else the places tried.
     pub fn locate(&self, files: &dyn Files, urdf: &Path, reference: &str) -> Result<PathBuf, Vec<PathBuf>> {
-        let mut tried = Vec::new();
-        for candidate in self.candidates(urdf, &reference.trim().replace('\\', "/")) {
-            if files.exists(&candidate) {
-                return Ok(candidate);
-            } else if !tried.contains(&candidate) {
-                tried.push(candidate);
-            }
-        }
-        Err(tried)
+        let reference = reference.trim().replace('\\', "/");
+        let forms = [reference.clone(), reference.replace("%20", " ")];
+        let tried: IndexSet<_> = forms.iter().flat_map(|form| self.candidates(urdf, form)).collect();
+        let exact = tried.iter().find(|candidate| files.exists(candidate)).cloned();
+        // Descriptions that were made on Windows or macOS often have a name in another letter case.
+        let found = exact.or_else(|| tried.iter().find_map(|candidate| files.find_in_any_case(candidate)));
+        found.ok_or_else(|| tried.into_iter().collect())
     }
 
     fn candidates(&self, urdf: &Path, reference: &str) -> Vec<PathBuf> {
+        let reference = reference.strip_prefix("file://").unwrap_or(reference);
         let Some(rest) = reference.strip_prefix("package://").or_else(|| reference.strip_prefix("model://"))
         else {
-            return vec![
-                urdf.with_file_name("").join(reference.strip_prefix("file://").unwrap_or(reference)),
-            ];
+            // Windows writes a drive as in `file:///C:/robot`.
+            let has_drive = reference.starts_with('/') && reference.get(2..4) == Some(":/");
+            return vec![urdf.with_file_name("").join(&reference[usize::from(has_drive)..])];
         };
         let (package, inside) = rest.split_once('/').unwrap_or(("", rest));
         let inside = inside.trim_start_matches('/');

@@ -1,6 +1,7 @@
 //! Triangle meshes: making them and measuring them.
 
 use std::f64::consts::TAU;
+use std::sync::Arc;
 
 use nalgebra::Matrix3;
 
@@ -13,6 +14,10 @@ pub struct Mesh {
     pub vertices: Vec<Vec3>,
     /// Indices into the vertices.
     pub triangles: Vec<[u32; 3]>,
+    /// For each vertex its place in the texture, from the top left corner. It is empty if the file gives none.
+    pub texture_coordinates: Vec<[f32; 2]>,
+    /// The bytes of a PNG or JPEG file.
+    pub texture: Option<Arc<[u8]>>,
 }
 
 impl Mesh {
@@ -50,6 +55,7 @@ impl Mesh {
         Self {
             vertices: (0..8).map(corner).collect(),
             triangles: FACES.iter().flat_map(|&[a, b, c, d]| [[a, b, c], [a, c, d]]).collect(),
+            ..Self::default()
         }
     }
 

@@ -6,10 +6,12 @@ mod mesh_file;
 mod robot;
 mod shape;
 mod urdf;
+mod xacro;
+mod xml;
 
 pub use locate::Packages;
 pub use mesh::Mesh;
-pub use mesh_file::{MeshPart, read_mesh};
+pub use mesh_file::{MeshOptions, MeshPart, read_mesh};
 pub use robot::{Geometry, Joint, JointId, JointKind, Limits, Link, LinkId, Mimic, Robot};
 pub use shape::Shape;
-pub use urdf::{UrdfOptions, read_urdf};
+pub use urdf::{UrdfOptions, read_urdf, robot_name};

@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use super::Shape;
 use crate::input::{Problem, suggest};
-use crate::spatial::{Inertia, Pose, Vec3};
+use crate::spatial::{Inertia, Pose, Vec3, transform_point};
 
 /// A link of one [`Robot`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -28,6 +28,23 @@ pub struct Geometry {
     pub link_from_shape: Pose,
     /// sRGB and opacity, where the description gives one.
     pub colour: Option<[f32; 4]>,
+}
+
+impl Geometry {
+    /// The lowest and the highest corner of the box round some shapes, in their link's frame.
+    pub fn bounds<'a>(shapes: impl IntoIterator<Item = &'a Self>) -> Option<[Vec3; 2]> {
+        let corners = shapes.into_iter().filter_map(|geometry| {
+            let surface = geometry.shape.surface(8);
+            let points =
+                surface.vertices.iter().map(|vertex| [transform_point(&geometry.link_from_shape, vertex); 2]);
+            points.reduce(enclose)
+        });
+        corners.reduce(enclose)
+    }
+}
+
+fn enclose([low, high]: [Vec3; 2], other: [Vec3; 2]) -> [Vec3; 2] {
+    [low.inf(&other[0]), high.sup(&other[1])]
 }
 
 /// A rigid part, which is also a named frame.

@@ -223,9 +223,9 @@ impl Physics {
         &self.contacts
     }
 
-    /// Two robots or objects that start inside each other, if any do.
-    pub fn overlap(&self) -> Option<[MechanismId; 2]> {
-        self.engine.overlap()
+    /// Each point at which two links start inside each other, with its depth in m.
+    pub fn overlaps(&self) -> impl Iterator<Item = ([Part; 2], f64)> {
+        self.engine.overlaps()
     }
 
     /// Sets what drives a joint's degree of freedom, until it is set again.

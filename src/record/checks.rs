@@ -5,6 +5,7 @@ use bevy_ecs::prelude::*;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
+use super::short;
 use crate::input::{NonNegative, Problem};
 use crate::physics::Physics;
 use crate::simulation::{SignalId, Signals, StepSet, Tick, TrackResource};
@@ -98,6 +99,18 @@ impl Check {
             Some((_, value)) if self.excess(value) <= 0.0 => Verdict::Passing,
             Some(_) => Verdict::Failing,
         }
+    }
+
+    /// The deciding sample and the bounds, in words.
+    pub fn detail(&self, signals: &Signals) -> String {
+        let Some((time, value)) = self.deciding else {
+            return format!("never tested: it starts at {} s", self.settings.after.0);
+        };
+        let (signal, [lower, upper]) = (signals.info(self.signal), self.settings.within.map(short));
+        let reading = signal
+            .label(value)
+            .map_or(format!("{} {}", short(value), signal.unit), |label| format!("{value} ({label})"));
+        format!("{} at {time} s, bounds {lower} to {upper}", reading.trim_end())
     }
 
     fn observe(&mut self, time: f64, value: f64) {

@@ -3,9 +3,19 @@
 mod chart;
 mod checks;
 mod csv;
+#[cfg(not(target_arch = "wasm32"))]
+mod drawing;
+mod junit;
+#[cfg(not(target_arch = "wasm32"))]
+mod mcap;
 mod report;
+mod traces;
 
 pub use chart::{Chart, Figure, PALETTE, Series, short};
 pub use checks::{Check, CheckSettings, Checks, ChecksPlugin, Verdict, When};
 pub use csv::CsvWriter;
+pub use junit::junit;
+#[cfg(not(target_arch = "wasm32"))]
+pub use mcap::McapWriter;
 pub use report::{Ending, checks_as_json, run_as_json};
+pub use traces::{Plot, Traces, tell_apart};

@@ -57,7 +57,10 @@ pub fn check_layout(physics: &Physics, table: &AirTable) -> Result<(), Problem> 
             }
         }
     }
-    match physics.overlap() {
+    /// Shapes that only rest on each other may be this deep, in m.
+    const RESTING: f64 = 1e-4;
+    let deep = physics.overlaps().filter(|(_, depth)| *depth > RESTING);
+    match deep.map(|(parts, _)| parts.map(|part| part.mechanism)).find(|[first, second]| first != second) {
         Some([first, second]) => {
             let other = &physics.mechanism(first.min(second)).model().key;
             refuse(

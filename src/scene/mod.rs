@@ -4,7 +4,9 @@ mod air_table;
 mod closures;
 mod edit;
 mod objects;
+mod review;
 mod robots;
+mod schema;
 pub mod settings;
 mod spawn;
 mod stairs;
@@ -15,13 +17,14 @@ use std::sync::Arc;
 use toml::de::{DeTable, DeValue};
 
 pub use edit::Edit;
+pub use review::likely_mistakes;
 pub use spawn::Spawner;
 
 use crate::input::{
     BUNDLED_ROOT, Diagnostic, Disk, Files, Place, Problem, Source, bundled_scene_names, bundled_scene_path,
-    read_settings, read_text, suggest,
+    extension, read_settings, read_text, suggest,
 };
-use crate::model::{UrdfOptions, read_urdf};
+use crate::model::robot_name;
 use crate::simulation::Simulation;
 use settings::Settings;
 
@@ -58,9 +61,8 @@ impl Scene {
             }
             error
         })?;
-        let extension = path.extension().unwrap_or_default().to_ascii_lowercase();
-        if extension == "urdf" || source.text.trim_start().starts_with('<') {
-            Self::for_urdf(files, path)
+        if matches!(extension(path).as_str(), "urdf" | "xacro") || source.text.trim_start().starts_with('<') {
+            Self::for_urdf(files, source)
         } else {
             Self::parse(files, source)
         }
@@ -90,12 +92,11 @@ impl Scene {
     }
 
     /// The scene with one robot, under the name in its URDF, and every other setting at its default.
-    fn for_urdf(files: Arc<dyn Files>, path: &Path) -> Result<Self, Diagnostic> {
-        let options = UrdfOptions { visual_meshes: false, collision_meshes: false, ..UrdfOptions::default() };
-        let robot = read_urdf(&*files, path, &options, &mut Vec::new())?;
+    fn for_urdf(files: Arc<dyn Files>, source: Source) -> Result<Self, Diagnostic> {
+        let (path, name) = (&source.path.clone(), robot_name(source)?);
         let file = path.file_name().unwrap_or_default().to_string_lossy();
         let (key, title, file) =
-            (toml_edit::Key::new(robot.name()), toml::Value::from(robot.name()), toml::Value::from(&*file));
+            (toml_edit::Key::new(&name), toml::Value::from(&*name), toml::Value::from(&*file));
         let text = format!("format = {FORMAT}\ntitle = {title}\n\n[robots.{key}]\nurdf = {file}\n");
         Ok(Self { generated: true, ..Self::parse(files, Source { path: path.to_owned(), text })? })
     }

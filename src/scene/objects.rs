@@ -10,7 +10,7 @@ use super::{Scene, stairs};
 use crate::dynamics::Base;
 use crate::environment::Hull;
 use crate::input::{Each, Problem};
-use crate::model::{Geometry, Link, LinkId, Mesh, MeshPart, Robot, Shape, read_mesh};
+use crate::model::{Geometry, Link, LinkId, Mesh, MeshOptions, MeshPart, Robot, Shape, read_mesh};
 use crate::physics::{Mechanism, Model, Surface};
 use crate::spatial::{Inertia, Pose, Vec3, pose_from_rpy};
 
@@ -175,10 +175,12 @@ fn shape(scene: &Scene, settings: &ObjectSettings) -> Result<(Shape, Vec<MeshPar
             let path = scene.resolve(settings.mesh.as_deref().ok_or_else(missing)?);
             let scale =
                 Vec3::from_vec(settings.scale.as_ref().unwrap_or(&Each::All(1.0)).spread(3, "scale")?);
-            let parts = read_mesh(&**scene.files(), &path, &scale).map_err(|cause| {
-                Problem::at("mesh", format!("cannot read `{}`: {cause}", path.display()))
-                    .help("name an STL, OBJ or DAE file, relative to the scene")
-            })?;
+            let parts =
+                read_mesh(&**scene.files(), &path, &MeshOptions { scale, upright: true, textures: true })
+                    .map_err(|error| {
+                        Problem::at("mesh", format!("cannot use `{}`: {}", path.display(), error.message))
+                            .help("name an STL, OBJ, DAE or glTF file, relative to the scene")
+                    })?;
             return Ok((Shape::Mesh(Arc::new(Mesh::merged(parts.iter().map(|part| &part.mesh)))), parts));
         }
     };

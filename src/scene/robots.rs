@@ -8,9 +8,21 @@ use super::{Scene, objects};
 use crate::dynamics::{Base, State, Tree};
 use crate::environment::{Fluid, Hull};
 use crate::input::Problem;
-use crate::model::{Joint, JointId, JointKind, Link, Robot};
+use crate::model::{Joint, JointId, JointKind, Link, Robot, UrdfOptions};
 use crate::physics::{Compliance, Mechanism, Model, Surface};
 use crate::spatial::{Rotation, Twist, pose_from_rpy, rotation, translation};
+
+impl RobotSettings {
+    /// How its description is to be read.
+    pub fn urdf_options(&self, scene: &Scene) -> UrdfOptions {
+        let text = |value: &toml::Value| value.as_str().map_or_else(|| value.to_string(), str::to_owned);
+        let mut options = UrdfOptions { upright_meshes: self.upright_meshes, ..UrdfOptions::default() };
+        options.arguments = self.arguments.iter().map(|(name, value)| (name.clone(), text(value))).collect();
+        options.packages.named =
+            self.packages.iter().map(|(name, folder)| (name.clone(), scene.resolve(folder))).collect();
+        options
+    }
+}
 
 impl LinkSettings {
     /// A surface with these settings in place of its own.

@@ -16,6 +16,8 @@ use crate::physics::{Mechanism, Physics, Stepping};
 use crate::record::{Check, Checks, ChecksPlugin};
 use crate::simulation::{Folder, Noise, Role, Signals, Simulation, SimulationPlugin};
 
+const MOST_REMEMBERED: usize = 32;
+
 type Setup = Arc<dyn Fn(&mut App) + Send + Sync>;
 
 /// Spawns scenes. It holds a user's own plugins, and remembers the URDFs that it has read.
@@ -161,9 +163,9 @@ impl Spawner {
             return Err(Problem::new("the key `urdf` is missing").help("add `urdf = \"FILE\"` to this table"));
         }
         let path = scene.resolve(&settings.urdf);
-        let mut options = UrdfOptions { visual_meshes: self.visual_meshes, ..UrdfOptions::default() };
-        options.packages.named =
-            settings.packages.iter().map(|(name, folder)| (name.clone(), scene.resolve(folder))).collect();
+        let options = UrdfOptions { visual_meshes: self.visual_meshes, ..settings.urdf_options(scene) };
+        // A study may vary the arguments without end.
+        self.robots.drain(..self.robots.len().saturating_sub(MOST_REMEMBERED));
         let known = self.robots.iter().position(|known| known.0 == path && known.1 == options);
         if known.is_none() {
             let mut found = Vec::new();

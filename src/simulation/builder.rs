@@ -7,7 +7,7 @@ use std::sync::Arc;
 use bevy_ecs::prelude::*;
 
 use super::{Noise, Signal, SignalId, SignalRange, Signals};
-use crate::input::{Disk, Files, Problem, Source, read_text, suggest};
+use crate::input::{Disk, Files, Limit, Problem, Source, decode, read_bytes, suggest};
 use crate::model::LinkId;
 use crate::physics::{Mechanism, MechanismId, Part, Physics};
 
@@ -80,9 +80,10 @@ impl<'a> Builder<'a> {
     pub fn read(&self, written: &str) -> Result<Source, Problem> {
         let path = PathBuf::from(written.replace('\\', "/"));
         Ok(match self.world.get_resource::<Folder>() {
-            Some(folder) => read_text(&*folder.files, &folder.path.join(path)),
-            None => read_text(&Disk, &path),
-        }?)
+            Some(folder) => read_bytes(&*folder.files, &folder.path.join(&path), Limit::FILE),
+            None => read_bytes(&Disk, &path, Limit::FILE),
+        }
+        .map(|bytes| decode(&path, &bytes))?)
     }
 
     /// The signals declared so far.

@@ -7,19 +7,10 @@ use super::ellipsoids::Ellipsoids;
 use super::looks::{bounds, shapes, stage};
 use crate::model::LinkId;
 use crate::physics::{MechanismId, Part, Physics, Sight};
-use crate::scene::settings::{Overlay, Settings};
-use crate::simulation::Signals;
+use crate::record::Plot;
+use crate::scene::settings::Overlay;
 use crate::spatial::Vec3;
 use crate::workbench::Workbench;
-
-/// One plot. It holds names, which outlast an edit of the scene.
-#[derive(Clone, Debug, Default)]
-pub struct Plot {
-    pub title: String,
-    pub signals: Vec<String>,
-    /// Whether the second of each pair of signals is drawn against the first.
-    pub pairs: bool,
-}
 
 pub struct Desk {
     pub bench: Workbench,
@@ -47,32 +38,6 @@ pub struct Desk {
     pub handle: Option<String>,
     /// What a click can hit, with the revision that it is for.
     sight: Option<(u64, Sight)>,
-}
-
-fn opening_plots(settings: &Settings, signals: &Signals) -> Vec<Plot> {
-    /// The most signals in the plot of a scene that names none.
-    const MOST: usize = 12;
-    let names =
-        |pattern: &str| signals.select(pattern).into_iter().flatten().map(|id| signals.info(id).name.clone());
-    let Some(plots) = &settings.view.plots else {
-        let choices = [
-            ("Joint positions", "robots.*.joints.*.position"),
-            ("Position", "robots.*.base.position"),
-            ("Position", "objects.*.position"),
-        ];
-        let plots = choices.map(|(title, pattern)| Plot {
-            title: title.to_owned(),
-            signals: names(pattern).take(MOST).collect(),
-            pairs: false,
-        });
-        return plots.into_iter().filter(|plot| !plot.signals.is_empty()).take(1).collect();
-    };
-    let plots = plots.iter().map(|plot| Plot {
-        title: plot.title.clone(),
-        signals: plot.signals.iter().flat_map(|pattern| names(pattern)).collect(),
-        pairs: plot.pairs,
-    });
-    plots.collect()
 }
 
 /// The scene key of a link, or of the object that it is.
@@ -126,7 +91,7 @@ impl Desk {
                 .into_iter()
                 .collect(),
             trails: view.trails.clone().unwrap_or_else(|| tips.collect()),
-            plots: opening_plots(bench.settings(), bench.signals()),
+            plots: view.plots_of(bench.signals()),
             span: None,
             wrench: view.wrench.clone(),
             ellipsoids: Ellipsoids::new(bench.settings()),

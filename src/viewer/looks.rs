@@ -4,7 +4,7 @@ use crate::dynamics::Base;
 use crate::model::{Geometry, JointKind, Link, LinkId, Robot, Shape};
 use crate::physics::{Part, Physics};
 use crate::scene::settings::Settings;
-use crate::spatial::{Pose, Vec3, frame_with_z, rotation, transform_point};
+use crate::spatial::{Pose, Vec3, frame_with_z, rotation};
 
 /// sRGB and opacity.
 pub type Colour = [f32; 4];
@@ -110,14 +110,10 @@ pub fn parts(physics: &Physics) -> impl Iterator<Item = Part> {
 pub fn bounds(physics: &Physics, chosen: impl Fn(Part) -> bool) -> (Vec3, f64) {
     let (mut low, mut high) = (Vec3::repeat(f64::MAX), Vec3::repeat(f64::MIN));
     for part in parts(physics).filter(|&part| chosen(part)) {
-        let pose = physics.pose(part);
-        (low, high) = (low.inf(&pose.translation.vector), high.sup(&pose.translation.vector));
-        for geometry in shapes(physics, part) {
-            let world_from_shape = pose * geometry.link_from_shape;
-            for vertex in &geometry.shape.surface(8).vertices {
-                let point = transform_point(&world_from_shape, vertex);
-                (low, high) = (low.inf(&point), high.sup(&point));
-            }
+        let (pose, mut placed) = (physics.pose(part), shapes(physics, part));
+        placed.iter_mut().for_each(|geometry| geometry.link_from_shape = pose * geometry.link_from_shape);
+        for point in Geometry::bounds(&placed).into_iter().flatten().chain([pose.translation.vector]) {
+            (low, high) = (low.inf(&point), high.sup(&point));
         }
     }
     if low.x > high.x {

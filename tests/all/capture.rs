@@ -1,16 +1,13 @@
 //! The air table, its devices, the capture and free-floating arm control.
 
-#[path = "../../examples/support/layouts.rs"]
-mod layouts;
-
 use farhand::control::Pulser;
 use farhand::devices::Images;
 use farhand::scene::Scene;
 use farhand::simulation::Simulation;
 use farhand::spatial::Vec3;
 
+use crate::layouts::{disturbed, fly};
 use crate::support::*;
-use layouts::{disturbed, fly};
 
 /// The width of a pixel on the table, in m.
 const PIXEL: f64 = 0.0104;

@@ -1,4 +1,4 @@
-//! Keeps `docs/reference.md` in step with the settings types. `UPDATE_DOCS=1` rewrites it.
+//! Keeps the manual's references in step with the code. `UPDATE_DOCS=1` rewrites them.
 
 use std::fmt::Write;
 
@@ -6,6 +6,8 @@ use farhand::scene::Spawner;
 use farhand::scene::settings::Settings;
 use farhand::simulation::Kinds;
 use serde_json::Value;
+
+use crate::support::{Folder, assert_generated};
 
 const PREFACE: &str = "# Scene keys
 
@@ -78,9 +80,56 @@ fn the_reference_lists_every_key() {
             section(&mut page, kind.name, [&(kind.schema)().to_value(); 2], &mut Vec::new());
         }
     }
-    let path = concat!(env!("CARGO_MANIFEST_DIR"), "/docs/reference.md");
-    if std::env::var_os("UPDATE_DOCS").is_some() {
-        std::fs::write(path, &page).unwrap();
+    assert_generated("docs/reference.md", &page);
+}
+
+/// The part of a page that comes before what is generated for it.
+fn written(page: &str, heading: &str) -> String {
+    format!("{}{heading}\n\n", page.split(heading).next().unwrap())
+}
+
+#[test]
+fn the_reference_lists_every_flag() {
+    let (folder, mut page) = (Folder::with(&[]), written(include_str!("../../docs/commands.md"), "## Flags"));
+    page += "As `farhand COMMAND --help` prints them.\n";
+    for command in [
+        "view",
+        "run",
+        "sweep",
+        "serve",
+        "inspect",
+        "manipulability",
+        "calibrate",
+        "list",
+        "new",
+        "schema",
+        "completions",
+    ] {
+        let help = folder.farhand_with(&format!("{command} --help"), &[("COLUMNS", "100")]).stdout;
+        write!(page, "\n### `farhand {command}`\n\n```text\n{help}```\n").unwrap();
     }
-    assert!(std::fs::read_to_string(path).unwrap() == page, "run `UPDATE_DOCS=1 cargo test reference`");
+    assert_generated("docs/commands.md", &page);
+}
+
+#[test]
+fn the_reference_lists_every_request() {
+    let mut page = written(include_str!("../../docs/protocol.md"), "## Requests")
+        + "| `op` | does | other keys |\n|---|---|---|\n";
+    for request in schemars::schema_for!(farhand::protocol::Request).to_value()["oneOf"].as_array().unwrap() {
+        let fields = request["properties"].as_object().unwrap();
+        let keys: Vec<_> = fields
+            .iter()
+            .filter(|(key, _)| *key != "op")
+            .map(|(key, field)| format!("`{key}`: {}", prose(field)))
+            .collect();
+        writeln!(
+            page,
+            "| `{}` | {} | {} |",
+            fields["op"]["const"].as_str().unwrap(),
+            prose(request),
+            keys.join(" ")
+        )
+        .unwrap();
+    }
+    assert_generated("docs/protocol.md", &page);
 }

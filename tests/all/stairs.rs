@@ -1,14 +1,11 @@
 //! KAEROT's planner against the paper's geometry, and its climbs in contact.
 
-#[path = "../../examples/support/flights.rs"]
-mod flights;
-
 use farhand::control::stair_climber::{Build, Footing, Nose, Point, Stance, Step, WheelPath};
 use farhand::scene::Scene;
 use farhand::simulation::Noise;
 
+use crate::flights::{climb, flight};
 use crate::support::*;
-use flights::{climb, flight};
 
 const KAEROT: Build = Build { wheelbase: 0.6, arm: 0.12, wheel_radius: 0.075 };
 const SCENES: [&str; 2] = ["kaerot_stairs", "kaerot_descent"];

@@ -216,13 +216,17 @@ impl Folder {
     }
 
     pub fn farhand_with(&self, arguments: &str, environment: &[(&str, &str)]) -> Outcome {
-        let mut command = Command::new(env!("CARGO_BIN_EXE_farhand"));
-        let output = command
-            .args(arguments.split_whitespace())
-            .envs(environment.iter().copied())
-            .current_dir(self.0.path())
-            .output()
-            .unwrap();
+        self.finish(Command::new(env!("CARGO_BIN_EXE_farhand")).envs(environment.iter().copied()), arguments)
+    }
+
+    /// Under a `ulimit`. A file that is too large then gives an error, as on a full disk.
+    pub fn farhand_limited(&self, limit: &str, arguments: &str) -> Outcome {
+        let script = format!("trap '' XFSZ; ulimit {limit}; exec \"$0\" \"$@\"");
+        self.finish(Command::new("sh").args(["-c", &script, env!("CARGO_BIN_EXE_farhand")]), arguments)
+    }
+
+    fn finish(&self, command: &mut Command, arguments: &str) -> Outcome {
+        let output = command.args(arguments.split_whitespace()).current_dir(self.0.path()).output().unwrap();
         let [stdout, stderr] = [output.stdout, output.stderr].map(|bytes| String::from_utf8(bytes).unwrap());
         Outcome { status: output.status.code().unwrap(), stdout, stderr }
     }
@@ -234,6 +238,18 @@ pub fn assert_refused(outcome: &Outcome, expected: &[&str]) {
     for text in expected.iter().chain(&["error: ", "\n  = "]) {
         assert!(outcome.stderr.contains(text), "no `{text}` in:\n{}", outcome.stderr);
     }
+}
+
+/// Keeps a file of the project in step with what makes it. `UPDATE_DOCS=1` rewrites it.
+pub fn assert_generated(path: &str, text: &str) {
+    let whole = Path::new(env!("CARGO_MANIFEST_DIR")).join(path);
+    if std::env::var_os("UPDATE_DOCS").is_some() {
+        std::fs::write(&whole, text).unwrap();
+    }
+    assert!(
+        std::fs::read_to_string(whole).unwrap() == text,
+        "{path} is out of date: run the tests with UPDATE_DOCS=1"
+    );
 }
 
 /// One row of a CSV file, by column.

@@ -1,5 +1,7 @@
 """Real descriptions, run as they come."""
 
+import coal
+import numpy as np
 import pytest
 from conftest import ROBOTS, changes, farhand, farhand_json
 
@@ -7,6 +9,11 @@ UR5 = ROBOTS / "ur_description/urdf/ur5_robot.urdf"
 PANDA = ROBOTS / "panda_description/urdf/panda.urdf"
 QUADRUPED = ROBOTS / "a1_description/urdf/a1.urdf"
 INTEGRATORS = ["rapier", "rk4"]
+FAULTS = {
+    "ur3": "has no links",
+    "romeo": "moves nothing that has mass",
+    "romeo_laas_small": "moves nothing that has mass",
+}
 
 
 @pytest.mark.parametrize("integrator", INTEGRATORS)
@@ -34,3 +41,27 @@ def test_a_quadruped_stands_on_its_servos_with_its_weight_on_the_ground(integrat
     assert final["robots.a1.contact.force.z"] == pytest.approx(weight, rel=1e-3)
     assert final["robots.a1.base.position.z"] == pytest.approx(0.31, abs=0.01)
     assert final["robots.a1.energy.kinetic"] < 1e-6
+
+
+@pytest.mark.parametrize("path", sorted(ROBOTS.rglob("*.urdf")), ids=lambda path: path.stem)
+def test_every_description_runs_for_a_second_or_its_true_fault_is_named(path):
+    outcome = farhand("run", path, *changes({"simulation.duration": 1}))
+    fault = FAULTS.get(path.stem)
+    assert outcome.returncode == (2 if fault else 0) and (fault or "") in outcome.stderr, outcome.stderr
+
+
+def test_collada_meshes_are_where_pinocchios_reader_puts_them(tmp_path):
+    paths = [path for path in sorted(ROBOTS.rglob("*.[dD][aA][eE]")) if path.stat().st_size < 500_000]
+    link = '<link name="{0}"><visual><geometry><mesh filename="{0}"/></geometry></visual></link>'
+    joint = '<joint name="{0}" type="fixed"><parent link="root"/><child link="{0}"/></joint>'
+    (tmp_path / "r.urdf").write_text(
+        f'<robot name="r"><link name="root"/>{"".join(map((link + joint).format, paths))}</robot>'
+    )
+    bounds = farhand_json("inspect", tmp_path / "r.urdf")["bounds"]
+
+    def agrees(path):
+        vertices = coal.MeshLoader().load(str(path)).vertices()
+        theirs = np.array([vertices.min(axis=0), vertices.max(axis=0)])
+        return np.allclose(bounds[str(path)]["visual"] or np.nan, theirs, atol=1e-4 * np.abs(theirs).max())
+
+    assert len(paths) > 100 and [path for path in paths if not agrees(path)] == []

@@ -1,10 +1,12 @@
 """The desktop app from end to end."""
 
 import csv
+import json
 import math
 import os
 import shutil
 import subprocess
+from pathlib import Path
 
 import pytest
 from conftest import FARHAND, ROBOTS, changes, farhand_json
@@ -162,3 +164,15 @@ def test_no_display_or_adapter_points_to_the_headless_command(screen):
         assert cause in outcome.stderr
         assert "farhand run" in outcome.stderr
         assert "panicked" not in outcome.stderr
+
+
+def test_a_kind_from_outside_the_crate_runs_headless_and_in_the_window(screen, tmp_path):
+    program, scene = (
+        Path(FARHAND).parent / "examples/own_controller",
+        Path(__file__).parents[2] / "examples/own_controller.toml",
+    )
+    final = json.loads(subprocess.check_output([program, "run", scene, "--json"]))["final"]
+    with Window(screen, tmp_path, scene, "--at", 4, program=program) as window:
+        signals = window.scene(lambda scene: scene["time"] == 4)["signals"]
+        window.shows("spring")
+    assert signals["controllers.elbow.stretch"] == final["controllers.elbow.stretch"] == pytest.approx(0, abs=1e-3)

@@ -25,9 +25,9 @@ def display():
 
 
 class Window:
-    def __init__(self, environment, folder, *arguments):
+    def __init__(self, environment, folder, *arguments, program=FARHAND):
         self.environment, self.report = environment, folder / "report.json"
-        command = [FARHAND, "view", *map(str, arguments), "--report", self.report]
+        command = [program, "view", *map(str, arguments), "--report", self.report]
         self.process = subprocess.Popen(command, env=environment, cwd=folder)
 
     def __enter__(self):

@@ -7,8 +7,8 @@ use nalgebra::Matrix3;
 use urdf_rs::JointType;
 
 use super::{Description, UrdfOptions};
-use crate::input::{Diagnostic, Files};
-use crate::model::{Geometry, Joint, JointKind, Limits, Link, LinkId, Mesh, Shape, read_mesh};
+use crate::input::{Diagnostic, Files, Limit, read_bytes};
+use crate::model::{Geometry, Joint, JointKind, Limits, Link, LinkId, Mesh, MeshOptions, Shape, read_mesh};
 use crate::spatial::{Inertia, Pose, Vec3, pose_from_rpy};
 
 type Colour = Option<[f32; 4]>;
@@ -27,6 +27,8 @@ pub struct Reader<'a> {
     warnings: &'a mut Vec<Diagnostic>,
     /// By file name and the bits of the scale, so that a mesh is read once.
     meshes: HashMap<(&'a str, [u64; 3], Purpose), Pieces>,
+    /// By name, those that give a colour or a texture.
+    materials: HashMap<&'a str, Vec<&'a urdf_rs::Material>>,
 }
 
 fn pose(origin: &urdf_rs::Pose) -> Pose {
@@ -40,7 +42,15 @@ impl<'a> Reader<'a> {
         options: &'a UrdfOptions,
         warnings: &'a mut Vec<Diagnostic>,
     ) -> Self {
-        Self { description, files, options, warnings, meshes: HashMap::new() }
+        let (urdf, mut materials) = (&description.urdf, HashMap::<_, Vec<_>>::new());
+        let inline =
+            urdf.links.iter().flat_map(|link| &link.visual).filter_map(|visual| visual.material.as_ref());
+        for material in urdf.materials.iter().chain(inline) {
+            if !material.name.is_empty() && (material.color.is_some() || material.texture.is_some()) {
+                materials.entry(material.name.as_str()).or_default().push(material);
+            }
+        }
+        Self { description, files, options, warnings, meshes: HashMap::new(), materials }
     }
 
     pub fn link(&mut self, index: usize) -> Result<Link, Diagnostic> {
@@ -66,7 +76,8 @@ impl<'a> Reader<'a> {
         let mut link = Link { name: written.name.clone(), inertia, ..Link::default() };
         for visual in &written.visual {
             let painted = visual.material.as_ref().and_then(|material| self.colour(material));
-            let pieces = self.shapes(index, &visual.geometry, Purpose::Visual);
+            let mut pieces = self.shapes(index, &visual.geometry, Purpose::Visual)?;
+            visual.material.iter().for_each(|material| self.wrap(material, &mut pieces));
             // As in RViz, a mesh with materials of its own keeps them.
             link.visuals.extend(pieces.into_iter().map(|(shape, own)| Geometry {
                 shape,
@@ -75,7 +86,7 @@ impl<'a> Reader<'a> {
             }));
         }
         for collision in &written.collision {
-            let pieces = self.shapes(index, &collision.geometry, Purpose::Collision);
+            let pieces = self.shapes(index, &collision.geometry, Purpose::Collision)?;
             let place =
                 |(shape, _)| Geometry { shape, link_from_shape: pose(&collision.origin), colour: None };
             link.collisions.extend(pieces.into_iter().map(place));
@@ -83,21 +94,44 @@ impl<'a> Reader<'a> {
         Ok(link)
     }
 
-    /// A material's own colour, or that of one with the same name anywhere in the file.
-    fn colour(&self, material: &urdf_rs::Material) -> Colour {
-        let urdf = &self.description.urdf;
-        let inline =
-            urdf.links.iter().flat_map(|link| &link.visual).filter_map(|visual| visual.material.as_ref());
-        let mut namesakes = urdf
-            .materials
-            .iter()
-            .chain(inline)
-            .filter(|other| !other.name.is_empty() && other.name == material.name);
-        let colour = material.color.as_ref().or_else(|| namesakes.find_map(|other| other.color.as_ref()))?;
-        Some(colour.rgba.0.map(|part| part.clamp(0.0, 1.0) as f32))
+    /// A property of a material, or of the first with the same name anywhere in the file.
+    fn inherited<T>(
+        &self,
+        material: &urdf_rs::Material,
+        property: impl Fn(&urdf_rs::Material) -> Option<T>,
+    ) -> Option<T> {
+        property(material)
+            .or_else(|| self.materials.get(material.name.as_str())?.iter().copied().find_map(&property))
     }
 
-    fn shapes(&mut self, link: usize, geometry: &'a urdf_rs::Geometry, purpose: Purpose) -> Pieces {
+    fn colour(&self, material: &urdf_rs::Material) -> Colour {
+        self.inherited(material, |one| {
+            Some(one.color.as_ref()?.rgba.0.map(|part| part.clamp(0.0, 1.0) as f32))
+        })
+    }
+
+    /// Puts a material's texture on the meshes that have coordinates for one, and none of their own.
+    fn wrap(&self, material: &urdf_rs::Material, pieces: &mut Pieces) {
+        for (shape, colour) in pieces {
+            if let Shape::Mesh(mesh) = shape
+                && mesh.texture.is_none()
+                && !mesh.texture_coordinates.is_empty()
+                && let Some(name) =
+                    self.inherited(material, |one| Some(one.texture.as_ref()?.filename.clone()))
+                && let Ok(path) = self.options.packages.locate(self.files, &self.description.path, &name)
+                && let Ok(bytes) = read_bytes(self.files, &path, Limit::FILE)
+            {
+                (Arc::make_mut(mesh).texture, *colour) = (Some(bytes.into()), Some([1.0; 4]));
+            }
+        }
+    }
+
+    fn shapes(
+        &mut self,
+        link: usize,
+        geometry: &'a urdf_rs::Geometry,
+        purpose: Purpose,
+    ) -> Result<Pieces, Diagnostic> {
         let shape = match *geometry {
             urdf_rs::Geometry::Box { size } => Shape::Box { size: size.0.into() },
             urdf_rs::Geometry::Sphere { radius } => Shape::Sphere { radius },
@@ -107,22 +141,26 @@ impl<'a> Reader<'a> {
                 let scale = scale.map_or([1.0; 3], |scale| scale.0);
                 let key = (filename.as_str(), scale.map(f64::to_bits), purpose);
                 if !self.meshes.contains_key(&key) {
-                    let pieces = self.mesh(filename, &scale.into(), purpose).unwrap_or_else(|warning| {
-                        if !self.warnings.iter().any(|earlier| earlier.message == warning.message) {
-                            self.warnings.push(warning.at(self.description.link_place(link)));
+                    let pieces = match self.mesh(filename, &scale.into(), purpose) {
+                        Ok(pieces) => pieces,
+                        Err(error) if Limit::caused(&error) => return Err(error),
+                        Err(warning) => {
+                            if !self.warnings.iter().any(|earlier| earlier.message == warning.message) {
+                                self.warnings.push(warning.at(self.description.link_place(link)));
+                            }
+                            Vec::new()
                         }
-                        Vec::new()
-                    });
+                    };
                     self.meshes.insert(key, pieces);
                 }
-                return self.meshes[&key].clone();
+                return Ok(self.meshes[&key].clone());
             }
         };
-        vec![(shape, None)]
+        Ok(vec![(shape, None)])
     }
 
     fn mesh(&self, filename: &str, scale: &Vec3, purpose: Purpose) -> Result<Pieces, Diagnostic> {
-        let path = self.options.packages.locate(self.files, &self.description.source.path, filename).map_err(|tried| {
+        let path = self.options.packages.locate(self.files, &self.description.path, filename).map_err(|tried| {
             let warning = Diagnostic::warning(format!("mesh `{filename}` was not found, and is left out"));
             let tried: Vec<_> = tried.iter().map(|path| path.display().to_string()).collect();
             warning
@@ -137,9 +175,21 @@ impl<'a> Reader<'a> {
         if !wanted {
             return Ok(Vec::new());
         }
-        let parts = read_mesh(self.files, &path, scale).map_err(|cause| {
-            Diagnostic::warning(format!("mesh `{}` cannot be read, and is left out: {cause}", path.display()))
-                .help("export it again as STL, OBJ or DAE")
+        let options = MeshOptions {
+            scale: *scale,
+            upright: self.options.upright_meshes,
+            textures: purpose == Purpose::Visual,
+        };
+        let parts = read_mesh(self.files, &path, &options).map_err(|error| {
+            if Limit::caused(&error) {
+                return error;
+            }
+            Diagnostic::warning(format!(
+                "mesh `{}` cannot be read, and is left out: {}",
+                path.display(),
+                error.message
+            ))
+            .help("export it again as STL, OBJ, DAE or glTF")
         })?;
         let shape = |mesh| Shape::Mesh(Arc::new(mesh));
         Ok(match purpose {

@@ -6,7 +6,7 @@ use rapier3d_f64::utils::OrthonormalBasis;
 use super::Engine;
 use super::convert::{from_vector, to_vector};
 use super::shapes::Placed;
-use crate::physics::{Compliance, Contact, MechanismId};
+use crate::physics::{Compliance, Contact, Part};
 use crate::spatial::Vec3;
 
 /// Lower bounds on the distance between any two shapes, in m; infinite where no such pair exists.
@@ -65,14 +65,10 @@ impl Engine {
         })
     }
 
-    /// Two mechanisms that were inside each other when Rapier last looked.
-    pub fn overlap(&self) -> Option<[MechanismId; 2]> {
-        /// Shapes that only rest on each other may be this deep, in m.
-        const RESTING: f64 = 1e-4;
-        let pairs = self.touches().filter(|(touch, _)| touch.distance < -RESTING);
-        pairs
-            .map(|(touch, _)| touch.shapes.map(|shape| shape.part.mechanism))
-            .find(|[first, second]| first != second)
+    /// Each point at which two links were inside each other when Rapier last looked, with its depth in m.
+    pub fn overlaps(&self) -> impl Iterator<Item = ([Part; 2], f64)> {
+        let inside = self.touches().filter(|(touch, _)| touch.distance < 0.0);
+        inside.map(|(touch, _)| (touch.shapes.map(|shape| shape.part), -touch.distance))
     }
 
     /// The points between compliant surfaces.

@@ -46,7 +46,7 @@ pub struct ObjectSettings {
     pub length: Option<Positive>,
     /// How many a prism has. The default is 6.
     pub sides: Option<u8>,
-    /// An STL, OBJ or DAE file.
+    /// An STL, OBJ, DAE or glTF file.
     pub mesh: Option<String>,
     /// What a mesh's coordinates are multiplied by. The default is 1.
     pub scale: Option<Each<f64>>,

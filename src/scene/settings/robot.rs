@@ -15,10 +15,15 @@ use crate::physics::MeshCollision;
 #[serde(default, deny_unknown_fields)]
 #[non_exhaustive]
 pub struct RobotSettings {
-    /// Its description's file. This is the one key that has no default.
+    /// Its URDF or xacro file. This is the one key that has no default.
     pub urdf: String,
     /// Folders by package name, for `package://` in the URDF.
     pub packages: IndexMap<String, String>,
+    /// Values by name, for the arguments of a xacro file.
+    #[schemars(with = "IndexMap<String, serde_json::Value>")]
+    pub arguments: IndexMap<String, toml::Value>,
+    /// Whether the up axis of its DAE meshes is turned to z. ROS does not do that, so most descriptions do not expect it.
+    pub upright_meshes: bool,
     /// How its root link is attached to the world.
     pub base: Base,
     /// Of the root link, in m.

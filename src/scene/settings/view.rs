@@ -4,6 +4,8 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use crate::input::Positive;
+use crate::record::Plot;
+use crate::simulation::Signals;
 
 /// How the viewer opens a scene.
 #[derive(Clone, Debug, Default, Deserialize, JsonSchema)]
@@ -22,6 +24,36 @@ pub struct ViewSettings {
     pub wrench: Option<String>,
     /// The links that leave a trail, as `robots.R.links.L` or `objects.O`. The default is each robot's tip.
     pub trails: Option<Vec<String>>,
+}
+
+impl ViewSettings {
+    /// Its plots, with their patterns made into names.
+    pub fn plots_of(&self, signals: &Signals) -> Vec<Plot> {
+        /// The most signals in the plot of a scene that names none.
+        const MOST: usize = 12;
+        let names = |pattern: &str| {
+            signals.select(pattern).into_iter().flatten().map(|id| signals.info(id).name.clone())
+        };
+        let Some(plots) = &self.plots else {
+            let choices = [
+                ("Joint positions", "robots.*.joints.*.position"),
+                ("Position", "robots.*.base.position"),
+                ("Position", "objects.*.position"),
+            ];
+            let plots = choices.map(|(title, pattern)| Plot {
+                title: title.to_owned(),
+                signals: names(pattern).take(MOST).collect(),
+                pairs: false,
+            });
+            return plots.into_iter().filter(|plot| !plot.signals.is_empty()).take(1).collect();
+        };
+        let plots = plots.iter().map(|plot| Plot {
+            title: plot.title.clone(),
+            signals: plot.signals.iter().flat_map(|pattern| names(pattern)).collect(),
+            pairs: plot.pairs,
+        });
+        plots.collect()
+    }
 }
 
 /// An orbiting camera. What is left out is chosen to show the whole scene.

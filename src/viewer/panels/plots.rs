@@ -7,6 +7,7 @@ use super::chart::{Curve, against_each_other, against_time};
 use super::files::Purpose;
 use super::theme::{curve_colour, hint};
 use super::{Shell, wrench};
+use crate::record::tell_apart;
 use crate::viewer::desk::Desk;
 
 /// The least height of a plot with its heading, in points.
@@ -18,20 +19,6 @@ pub struct Picker {
     /// The plot that it adds to, while it is open. One past the last is a new plot.
     plot: Option<usize>,
     words: String,
-}
-
-/// What some dotted names start and end with alike, and what tells each apart.
-fn tell_apart(names: &[&str]) -> (String, Vec<String>) {
-    let parts: Vec<Vec<&str>> = names.iter().map(|name| name.split('.').collect()).collect();
-    let Some(first) = parts.first() else { return Default::default() };
-    let spare = parts.iter().map(Vec::len).min().unwrap_or(1) - 1;
-    let start = (0..spare).take_while(|&index| parts.iter().all(|name| name[index] == first[index])).count();
-    let from_end = |name: &[&str], index: usize| name[name.len() - 1 - index].to_owned();
-    let end = (0..spare - start)
-        .take_while(|&index| parts.iter().all(|name| from_end(name, index) == from_end(first, index)))
-        .count();
-    let shared = [first[start.min(1)..start].join("."), first[first.len() - end..].join(".")].join(" ");
-    (shared.trim().to_owned(), parts.iter().map(|name| name[start..name.len() - end].join(".")).collect())
 }
 
 /// Returns whether it is to be closed.

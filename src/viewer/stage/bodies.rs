@@ -19,16 +19,20 @@ pub struct Link(Part);
 #[derive(Component)]
 pub struct Paint(Part, [Handle<StandardMaterial>; 2]);
 
+/// A mesh from a file, as it is drawn and with its texture.
+type Shaded = (Arc<model::Mesh>, Handle<Mesh>, Option<Handle<Image>>);
+
 /// What the present entities were built from.
 #[derive(Default)]
 pub struct Built {
     version: Option<(u64, u64)>,
     /// Meshes from files are slow to shade, so they are kept through an edit.
-    meshes: Vec<(Arc<model::Mesh>, Handle<Mesh>)>,
+    meshes: Vec<Shaded>,
 }
 
-fn material(paint: Colour, selected: bool) -> StandardMaterial {
+fn material(paint: Colour, texture: Option<Handle<Image>>, selected: bool) -> StandardMaterial {
     StandardMaterial {
+        base_color_texture: texture,
         base_color: colour(paint),
         emissive: if selected { LinearRgba::rgb(0.03, 0.12, 0.3) } else { LinearRgba::BLACK },
         perceptual_roughness: 0.55,
@@ -46,6 +50,7 @@ pub fn build(
     viewer: Res<Viewer>,
     links: Query<Entity, With<Link>>,
     (mut mesh_assets, mut materials): (ResMut<Assets<Mesh>>, ResMut<Assets<StandardMaterial>>),
+    mut images: ResMut<Assets<Image>>,
     mut built: Local<Built>,
 ) {
     let Some(desk) = &viewer.desk else { return };
@@ -56,18 +61,27 @@ pub fn build(
     links.iter().for_each(|link| commands.entity(link).despawn());
     let (physics, known, mut paints) =
         (desk.bench.physics(), std::mem::take(&mut built.meshes), HashMap::new());
+    let mut textures = HashMap::new();
     for part in parts(physics) {
         let link = commands.spawn((Link(part), Transform::default(), Visibility::default())).id();
         for geometry in shapes(physics, part) {
             let file = if let Shape::Mesh(mesh) = &geometry.shape { Some(mesh) } else { None };
-            let kept = file.and_then(|file| known.iter().find(|(mesh, _)| Arc::ptr_eq(mesh, file)));
-            let mesh =
-                kept.map_or_else(|| mesh_assets.add(meshes::of(&geometry.shape)), |(_, mesh)| mesh.clone());
-            built.meshes.extend(file.map(|file| (Arc::clone(file), mesh.clone())));
+            let kept = file.and_then(|file| known.iter().find(|(mesh, ..)| Arc::ptr_eq(mesh, file)));
+            let (mesh, texture) =
+                kept.map(|(_, mesh, texture)| (mesh.clone(), texture.clone())).unwrap_or_else(|| {
+                    let texture = file.and_then(|file| file.texture.clone()).and_then(|bytes| {
+                        let decoded = || meshes::texture(&bytes).map(|image| images.add(image));
+                        textures.entry(Arc::clone(&bytes)).or_insert_with(decoded).clone()
+                    });
+                    (mesh_assets.add(meshes::of(&geometry.shape)), texture)
+                });
+            built.meshes.extend(file.map(|file| (Arc::clone(file), mesh.clone(), texture.clone())));
             let paint = geometry.colour.unwrap_or_default();
             let both: &mut [_; 2] = paints
-                .entry(paint.map(f32::to_bits))
-                .or_insert_with(|| [false, true].map(|selected| materials.add(material(paint, selected))));
+                .entry((paint.map(f32::to_bits), texture.as_ref().map(Handle::id)))
+                .or_insert_with(|| {
+                    [false, true].map(|selected| materials.add(material(paint, texture.clone(), selected)))
+                });
             let look = (Mesh3d(mesh), MeshMaterial3d(both[0].clone()), transform(&geometry.link_from_shape));
             let mut shape = commands.spawn((look, ChildOf(link)));
             match geometry.shape {

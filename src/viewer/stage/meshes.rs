@@ -3,6 +3,7 @@
 use std::collections::HashMap;
 
 use bevy::asset::RenderAssetUsages;
+use bevy::image::{ImageAddressMode, ImageSampler, ImageSamplerDescriptor, ImageType};
 use bevy::mesh::PrimitiveTopology;
 use bevy::prelude::*;
 
@@ -46,9 +47,34 @@ fn shaded(mesh: &model::Mesh) -> Mesh {
             alike.map(|(other, angle)| other * angle).sum::<Vec3>().normalize_or(own)
         })
     });
-    Mesh::new(PrimitiveTopology::TriangleList, RenderAssetUsages::default())
+    let mut shaded = Mesh::new(PrimitiveTopology::TriangleList, RenderAssetUsages::default())
         .with_inserted_attribute(Mesh::ATTRIBUTE_NORMAL, normals.collect::<Vec<_>>())
-        .with_inserted_attribute(Mesh::ATTRIBUTE_POSITION, triangles.concat())
+        .with_inserted_attribute(Mesh::ATTRIBUTE_POSITION, triangles.concat());
+    if mesh.texture.is_some() {
+        let place = |&index: &u32| mesh.texture_coordinates.get(index as usize).copied().unwrap_or_default();
+        shaded.insert_attribute(
+            Mesh::ATTRIBUTE_UV_0,
+            mesh.triangles.iter().flatten().map(place).collect::<Vec<_>>(),
+        );
+    }
+    shaded
+}
+
+/// A PNG or JPEG file as a picture that repeats. It is `None` for any other file.
+pub fn texture(bytes: &[u8]) -> Option<Image> {
+    /// The longest side that every adapter takes, in pixels.
+    const LONGEST: u32 = 2048;
+    let format = if bytes.starts_with(b"\x89PNG") { ImageFormat::Png } else { ImageFormat::Jpeg };
+    let usage = RenderAssetUsages::default();
+    let image =
+        Image::from_buffer(bytes, ImageType::Format(format), default(), true, default(), usage).ok()?;
+    let mut picture = image.try_into_dynamic().ok()?;
+    if picture.width().max(picture.height()) > LONGEST {
+        picture = picture.thumbnail(LONGEST, LONGEST);
+    }
+    let mut sampler = ImageSamplerDescriptor::linear();
+    sampler.set_address_mode(ImageAddressMode::Repeat);
+    Some(Image { sampler: ImageSampler::Descriptor(sampler), ..Image::from_dynamic(picture, true, usage) })
 }
 
 /// A level square that reaches the horizon. Its tiles keep the depth of near points precise.

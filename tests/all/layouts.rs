@@ -1,4 +1,4 @@
-//! Seeded layouts of the air table, and what becomes of a run on one. The tests use it too.
+//! Seeded layouts of the air table, and what becomes of a run on one.
 
 use std::error::Error;
 
@@ -27,6 +27,14 @@ pub fn layout(seed: u64) -> [Vector2<f64>; 2] {
     }
 }
 
+/// The changes that make a seed's layout.
+pub fn placing(seed: u64) -> Vec<String> {
+    let places = ["target", "obstacle"].into_iter().zip(layout(seed));
+    places
+        .map(|(name, place)| format!("objects.{name}.position=[{:.4}, {:.4}, 0]", place.x, place.y))
+        .collect()
+}
+
 /// What became of a run.
 #[derive(Debug, Default)]
 pub struct Outcome {
@@ -45,9 +53,7 @@ pub struct Outcome {
 /// Runs `space_robot` on a seed's layout, with more changes.
 pub fn fly(seed: u64, changes: &[String]) -> Result<Outcome, Box<dyn Error>> {
     let mut scene = Scene::open("space_robot")?;
-    for (name, place) in ["target", "obstacle"].iter().zip(layout(seed)) {
-        scene.set(&format!("objects.{name}.position=[{}, {}, 0]", place.x, place.y))?;
-    }
+    placing(seed).iter().try_for_each(|change| scene.set(change))?;
     scene.set(&format!("simulation.seed={seed}"))?;
     changes.iter().try_for_each(|change| scene.set(change))?;
     let (mut run, mut outcome, mut held, mut grasp_error) = (scene.spawn()?, Outcome::default(), 0.0, None);
@@ -106,5 +112,5 @@ pub fn disturbed(seed: u64, tilt: f64, thrust_error: f64) -> Result<Vec<String>,
     let actuators = Scene::open("space_robot")?.settings()?.actuators;
     let jets = actuators.iter().filter(|(_, table)| table.contains_key("thrust_error"));
     let jets = jets.map(|(name, _)| format!("actuators.{name}.thrust_error={thrust_error}"));
-    Ok(jets.chain([format!("environment.air_table.tilt=[{}, {}]", tilt * cos, tilt * sin)]).collect())
+    Ok(jets.chain([format!("environment.air_table.tilt=[{:.4e}, {:.4e}]", tilt * cos, tilt * sin)]).collect())
 }

@@ -1,4 +1,4 @@
-//! Seeded flights of stairs, and what becomes of a run on one. The tests use it too.
+//! Seeded flights of stairs, and what becomes of a run on one.
 
 use std::error::Error;
 
@@ -11,8 +11,8 @@ pub fn flight(seed: u64) -> Vec<String> {
     let (mut noise, steps) = (Noise::new(seed, "flight"), 2 + seed % 5);
     let mut list = |low: f64| (0..steps).map(|_| low + 0.07 * noise.uniform()).collect::<Vec<_>>();
     vec![
-        format!("objects.stairs.rises={:?}", list(0.12)),
-        format!("objects.stairs.treads={:?}", list(0.28)),
+        format!("objects.stairs.rises={:.4?}", list(0.12)),
+        format!("objects.stairs.treads={:.4?}", list(0.28)),
         format!("simulation.seed={seed}"),
     ]
 }

@@ -1,0 +1,34 @@
+"""What the parts of the benchmark share."""
+
+import json
+import os
+import statistics
+import subprocess
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+FARHAND = os.environ["FARHAND"]
+ROUNDS = int(os.environ.get("ROUNDS", "5"))
+
+
+def farhand(*arguments: object) -> dict[str, Any]:
+    outcome = subprocess.run([FARHAND, *map(str, arguments), "--json"], capture_output=True, text=True, check=False)
+    if outcome.returncode != 0:
+        raise RuntimeError(outcome.stderr or outcome.stdout)
+    return dict(json.loads(outcome.stdout))
+
+
+def scene_names() -> list[str]:
+    return [scene["name"] for scene in farhand("list")["scenes"]]
+
+
+def median_and_spread(samples: Sequence[float]) -> str:
+    """The spread is half the range, as a share of the median."""
+    middle = statistics.median(samples)
+    return f"{float(f'{middle:.3g}'):,g} ± {(max(samples) - min(samples)) / 2 / middle:.0%}"
+
+
+def print_table(heads: Sequence[str], rows: Iterable[Sequence[str]]) -> None:
+    print(f"\n| {' | '.join(heads)} |\n|{'---|' * len(heads)}")
+    for row in rows:
+        print(f"| {' | '.join(row)} |", flush=True)

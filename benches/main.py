@@ -1,0 +1,21 @@
+"""Runs the parts of the benchmark that are named, or all but `browser`. `scripts/benchmark` starts it."""
+
+import sys
+
+import engines
+import in_browser
+import product
+
+PARTS = {
+    "engines": engines.main,
+    "scenes": product.scenes,
+    "lengths": product.lengths,
+    "sweeps": product.sweeps,
+    "protocol": product.protocol,
+    "browser": in_browser.main,
+}
+
+if unknown := set(sys.argv[1:]) - set(PARTS):
+    sys.exit(f"error: there is no part `{min(unknown)}`; choose from {', '.join(PARTS)}")
+for name in sys.argv[1:] or list(PARTS)[:-1]:
+    PARTS[name]()

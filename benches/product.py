@@ -1,0 +1,87 @@
+"""The bundled scenes, a run's footprint, the protocol and sweeps."""
+
+import contextlib
+import statistics
+import subprocess
+import tempfile
+import time
+from collections.abc import Sequence
+from pathlib import Path
+
+from common import FARHAND, ROUNDS, farhand, median_and_spread, print_table, scene_names
+
+from farhand import Simulation
+
+
+def watch(*arguments: object) -> tuple[float, float]:
+    """A command's wall time in s, and its peak memory in MB. The kernel's own count would include this process's."""
+    began, peak = time.perf_counter(), 0.0
+    with subprocess.Popen([FARHAND, *map(str, arguments)], stdout=subprocess.DEVNULL) as process:
+        while process.poll() is None:
+            with contextlib.suppress(OSError, IndexError):
+                peak = float(Path(f"/proc/{process.pid}/status").read_text().split("VmHWM:")[1].split()[0]) / 1e3
+            time.sleep(0.001)
+    return time.perf_counter() - began, peak
+
+
+def scenes() -> None:
+    names = scene_names()
+    rounds = [{name: farhand("run", name) for name in names} for _ in range(ROUNDS)]
+
+    def row(name: str) -> list[str]:
+        results = [one[name] for one in rounds]
+        start = statistics.median(watch("run", name, "--set=simulation.duration=0")[0] for _ in range(ROUNDS))
+        return [
+            f"`{name}`",
+            median_and_spread([1e6 * one["stepping_seconds"] / one["steps"] for one in results]),
+            f"{statistics.median(one['simulated_seconds'] / one['stepping_seconds'] for one in results):.0f}",
+            f"{1e3 * start:.0f}",
+            f"{watch('run', name)[1]:.0f}",
+        ]
+
+    print_table(["scene", "µs a step", "times real time", "start, ms", "memory, MB"], map(row, names))
+
+
+def repeated(commands: dict[str, Sequence[object]]) -> None:
+    rounds = [{label: watch(*command) for label, command in commands.items()} for _ in range(ROUNDS)]
+    rows = (
+        [label, median_and_spread([one[label][0] for one in rounds]), f"{rounds[-1][label][1]:.0f}"]
+        for label in commands
+    )
+    print_table(["command", "s", "memory, MB"], rows)
+
+
+def lengths() -> None:
+    with tempfile.TemporaryDirectory() as folder:
+        files = [f"--csv={folder}/a.csv", f"--mcap={folder}/a.mcap", f"--plot={folder}/a.svg"]
+        run = ["run", "free_flyer", *files]
+        repeated(
+            {
+                f"{length} s with CSV, MCAP and plot": [*run, f"--set=simulation.duration={length}"]
+                for length in (20, 200)
+            }
+        )
+
+
+def sweeps() -> None:
+    with tempfile.TemporaryDirectory() as folder:
+        sweep = ["sweep", "free_flyer", f"--output={folder}/a.csv", "--restart"]
+        brief = [*sweep, "--set=simulation.duration=0.01"]
+        threads = {f"a sweep of 40 runs on {jobs}": [*sweep, "--runs=40", f"--jobs={jobs}"] for jobs in (1, 2)}
+        repeated({**threads, **{f"a sweep of {runs} short runs": [*brief, f"--runs={runs}"] for runs in (300, 3000)}})
+
+
+def protocol() -> None:
+    trips = 10_000
+    with Simulation("free_flyer", {"controllers": {}}) as simulation:
+        command, signals = next(iter(simulation.commands)), list(simulation.signals)[:6]
+
+        def rate() -> float:
+            began = time.perf_counter()
+            for _ in range(trips):
+                simulation.step(1, {command: 0.1}, signals)
+            return trips / (time.perf_counter() - began)
+
+        print_table(
+            ["from Python", "a second"], [["set, step and read", median_and_spread([rate() for _ in range(ROUNDS)])]]
+        )

@@ -1,0 +1,162 @@
+//! The files that a run writes. None takes its name before it is whole.
+
+use std::fs::File;
+use std::io::Write;
+use std::path::PathBuf;
+use std::time::Duration;
+
+use clap::Args;
+
+use crate::input::{Diagnostic, Draft};
+use crate::record::{CsvWriter, Figure, McapWriter, Plot, Traces, junit};
+use crate::scene::settings::Settings;
+use crate::simulation::{Signal, SignalId, Signals, Simulation, Ticker};
+
+#[derive(Args)]
+pub struct Outputs {
+    /// Write the signals to a CSV file
+    #[arg(long, value_name = "FILE")]
+    csv: Option<PathBuf>,
+    /// Write the signals to an MCAP file, for Foxglove or PlotJuggler
+    #[arg(long, value_name = "FILE")]
+    mcap: Option<PathBuf>,
+    /// Draw the scene's plots, as PNG or SVG
+    #[arg(long, value_name = "FILE")]
+    plot: Option<PathBuf>,
+    /// Write the checks as JUnit XML, for CI
+    #[arg(long, value_name = "FILE")]
+    junit: Option<PathBuf>,
+}
+
+impl Outputs {
+    pub fn paths(&self) -> impl Iterator<Item = &PathBuf> {
+        [&self.csv, &self.mcap, &self.plot, &self.junit].into_iter().flatten()
+    }
+}
+
+pub struct Recorder {
+    columns: Vec<SignalId>,
+    ticker: Ticker,
+    written: Option<u64>,
+    csv: Option<(CsvWriter<File>, Draft)>,
+    mcap: Option<(McapWriter, Draft)>,
+    /// Sampled on every step, so that no peak is missed.
+    traces: Option<(Traces, Vec<SignalId>, PathBuf)>,
+    junit: Option<(Draft, File)>,
+}
+
+/// The scene's wrench and its plots, as the viewer opens with them.
+fn plots(settings: &Settings, signals: &Signals) -> Vec<Plot> {
+    let wrench = settings.view.wrench.iter().flat_map(|owner| {
+        [("Force", "force"), ("Moment", "torque")].map(|(title, part)| {
+            let ids = ["", ".desired"]
+                .into_iter()
+                .flat_map(|form| signals.select(&format!("{owner}{form}.{part}")))
+                .flatten();
+            Plot {
+                title: title.to_owned(),
+                signals: ids.map(|id| signals.info(id).name.clone()).collect(),
+                pairs: false,
+            }
+        })
+    });
+    wrench.chain(settings.view.plots_of(signals)).filter(|plot| !plot.signals.is_empty()).collect()
+}
+
+impl Recorder {
+    /// Opens every file, so that a path that cannot be written to is found before the run.
+    pub fn new(
+        outputs: &Outputs,
+        settings: &Settings,
+        simulation: &mut Simulation,
+    ) -> Result<Self, Diagnostic> {
+        if let Some((_, path)) = outputs
+            .paths()
+            .enumerate()
+            .find(|(index, path)| outputs.paths().take(*index).any(|other| other == *path))
+        {
+            return Err(Diagnostic::error(format!("`{}` is named for two outputs", path.display()))
+                .help("give each its own file"));
+        }
+        outputs.plot.iter().try_for_each(|path| Figure::is_svg(path).and(Draft::create(path).map(drop)))?;
+        let ticker = Ticker::new(Some(settings.record.rate.0), simulation.physics().stepping().timestep);
+        let signals = simulation.some_signals(&[]);
+        let is_wanted = |signal: &Signal| {
+            settings
+                .record
+                .signals
+                .as_ref()
+                .is_none_or(|patterns| patterns.iter().any(|pattern| signal.matches(pattern)))
+        };
+        let columns: Vec<_> =
+            signals.iter().filter(|(_, signal)| is_wanted(signal)).map(|(id, _)| id).collect();
+        let open = |path: &Option<PathBuf>| path.as_deref().map(Draft::create).transpose();
+        let csv = open(&outputs.csv)?.map(|(draft, file)| {
+            let writer = CsvWriter::new(file, columns.iter().map(|&id| signals.info(id).name.as_str()));
+            writer.map_err(|error| draft.failed(error)).map(|writer| (writer, draft))
+        });
+        let mcap = open(&outputs.mcap)?.map(|(draft, file)| {
+            McapWriter::new(file, &columns, signals)
+                .map_err(|error| draft.failed(error))
+                .map(|writer| (writer, draft))
+        });
+        let traces = outputs.plot.clone().map(|path| {
+            let traces = Traces::new(plots(settings, signals), signals);
+            let plotted = traces.signals();
+            (traces, plotted, path)
+        });
+        Ok(Self {
+            columns,
+            ticker,
+            written: None,
+            csv: csv.transpose()?,
+            mcap: mcap.transpose()?,
+            traces,
+            junit: open(&outputs.junit)?,
+        })
+    }
+
+    /// Takes in the present step. The `last` is written whatever the rate.
+    #[inline]
+    pub fn record(&mut self, simulation: &mut Simulation, last: bool) -> Result<(), Diagnostic> {
+        if self.csv.is_none() && self.mcap.is_none() && self.traces.is_none() {
+            return Ok(());
+        }
+        let (step, time) = (simulation.physics().steps(), simulation.physics().time());
+        if let Some((traces, plotted, _)) = &mut self.traces {
+            traces.sample(time, simulation.some_signals(plotted));
+        }
+        if (self.ticker.fires(step) || last) && self.written.replace(step) != Some(step) {
+            if let Some((writer, draft)) = &mut self.csv {
+                let signals = simulation.some_signals(&self.columns);
+                writer
+                    .row(time, self.columns.iter().map(|&id| signals.get(id)))
+                    .map_err(|error| draft.failed(error))?;
+            }
+            if let Some((writer, draft)) = &mut self.mcap {
+                writer
+                    .row(time, simulation.some_signals(&self.columns))
+                    .map_err(|error| draft.failed(error))?;
+            }
+        }
+        Ok(())
+    }
+
+    /// Ends every file. One that fails does not cost the others.
+    pub fn finish(self, title: &str, simulation: &Simulation, stepping: Duration) -> Result<(), Diagnostic> {
+        let keep = |result: std::io::Result<()>, draft: Draft| {
+            result.map_err(|error| draft.failed(error)).and_then(|()| draft.keep())
+        };
+        let results = [
+            self.csv.map(|(writer, draft)| keep(writer.finish(), draft)),
+            self.mcap.map(|(writer, draft)| keep(writer.finish(), draft)),
+            self.traces.map(|(traces, _, path)| {
+                traces.figure(title.to_owned(), simulation.world().resource()).write(&path)
+            }),
+            self.junit.map(|(draft, mut file)| {
+                keep(file.write_all(junit(title, simulation, stepping).as_bytes()), draft)
+            }),
+        ];
+        results.into_iter().flatten().collect()
+    }
+}

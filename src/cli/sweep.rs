@@ -1,0 +1,156 @@
+//! `farhand sweep`.
+
+use std::num::NonZeroU16;
+use std::path::PathBuf;
+
+use clap::Args;
+use serde_json::json;
+
+use super::output::{print, progress, report, short, table};
+use super::{Changes, Status};
+use crate::input::{Columns, Diagnostic, Disk, Draft};
+use crate::record::Figure;
+use crate::scene::{Scene, Spawner};
+use crate::study::{Group, Plan, Summary, Sweep, Table, figure};
+
+#[derive(Args)]
+pub struct Arguments {
+    /// A scene file, a bundled scene's name, or a URDF
+    scene: PathBuf,
+    #[command(flatten)]
+    changes: Changes,
+    /// Give a key each of some values. Several keys give every combination
+    #[arg(long, value_name = "KEY=VALUES")]
+    vary: Vec<String>,
+    /// Take keys that change together from a CSV file, with the keys as its header and a case in each row
+    #[arg(long, value_name = "FILE")]
+    cases: Option<PathBuf>,
+    /// How many times to run each combination and case, each time with the next seed
+    #[arg(long, value_name = "COUNT", default_value_t = 1)]
+    runs: u64,
+    /// A number to keep of each run, such as `peak(SIGNAL)`
+    #[arg(long)]
+    result: Vec<String>,
+    /// The table to write. If it holds the start of this sweep, the sweep goes on from there
+    #[arg(short, long, value_name = "FILE", default_value = "sweep.csv")]
+    output: PathBuf,
+    /// Replace what the table holds
+    #[arg(long)]
+    restart: bool,
+    /// Draw where the runs pass, and each result, as PNG or SVG
+    #[arg(long, value_name = "FILE")]
+    plot: Option<PathBuf>,
+    /// The number of threads [default: one for each core]
+    #[arg(short, long, value_name = "COUNT")]
+    jobs: Option<NonZeroU16>,
+    /// Exit with 1 if a smaller share of the runs passes
+    #[arg(long, value_name = "SHARE", default_value_t = 1.0)]
+    pass_rate: f64,
+    /// Print the summary as one JSON object
+    #[arg(long)]
+    json: bool,
+    /// For a cluster: do this one run, and print its row
+    #[arg(long, value_name = "RUN", help_heading = "Cluster")]
+    only: Option<u64>,
+    /// For a cluster: print the runs that are left as JSON, then read their rows from standard input
+    #[arg(long, conflicts_with = "only", help_heading = "Cluster")]
+    collect: bool,
+}
+
+impl Arguments {
+    fn sweep(&self) -> Result<Sweep, Diagnostic> {
+        if !(0.0..=1.0).contains(&self.pass_rate) {
+            return Err(Diagnostic::error(format!("`--pass-rate` cannot be {}", self.pass_rate))
+                .help("give a share from 0 to 1"));
+        }
+        let cases = self.cases.as_deref().map(|path| Columns::read(&Disk, path)).transpose()?;
+        let mut fixed = self.changes.assignments()?;
+        let (mut seeded, is_seed) =
+            (Scene::open(&self.scene)?, |change: &mut String| change.starts_with("simulation.seed="));
+        let scene = seeded.clone();
+        fixed.extract_if(.., is_seed).try_for_each(|change| seeded.set(&change))?;
+        let seed =
+            seeded.value(&["simulation", "seed"]).map_or(Some(0), |seed| seed.as_integer()?.try_into().ok());
+        let seed = seed.ok_or_else(|| {
+            Diagnostic::error("`simulation.seed` is not a whole number").help("give zero or more")
+        })?;
+        let results = self.result.iter().cloned().collect::<indexmap::IndexSet<_>>().into_iter().collect();
+        Ok(Sweep { plan: Plan::new(&fixed, &self.vary, cases.as_ref(), seed, self.runs)?, scene, results })
+    }
+}
+
+fn fill(arguments: &Arguments, sweep: &Sweep, spawner: &Spawner) -> Result<(), Diagnostic> {
+    let mut table = Table::open(&arguments.output, sweep, arguments.restart)?;
+    let left = table.rows()..sweep.plan.runs();
+    let bar = progress(left.end).with_position(left.start);
+    bar.reset_eta();
+    let mut keep = |row: &str| table.append(row).map(|()| bar.inc(1));
+    if arguments.collect {
+        print(json!({ "first": left.start, "end": left.end }));
+        for run in left {
+            let mut row = String::new();
+            if !std::io::stdin().read_line(&mut row).is_ok_and(|bytes| bytes > 0) {
+                return Err(Diagnostic::error(format!("the rows ended before run {run}"))
+                    .help("the same command goes on from here"));
+            }
+            keep(&row)?;
+        }
+    } else {
+        let cores = || std::thread::available_parallelism().map_or(1, usize::from);
+        sweep.rows(left, (spawner, arguments.jobs.map_or_else(cores, |jobs| jobs.get().into())), keep)?;
+    }
+    bar.finish_and_clear();
+    Ok(())
+}
+
+pub fn sweep(arguments: &Arguments, mut spawner: Spawner) -> Result<Status, Diagnostic> {
+    let sweep = arguments.sweep()?;
+    if let Some(run) = arguments.only {
+        print(sweep.row(run, &mut spawner).trim_end());
+        return Ok(Status::Passed);
+    }
+    let mut warnings = Vec::new();
+    let units = sweep.rehearse(&mut spawner, &mut warnings);
+    report(&warnings);
+    let units = units?;
+    arguments.plot.iter().try_for_each(|path| Figure::is_svg(path).and(Draft::create(path).map(drop)))?;
+    fill(arguments, &sweep, &spawner)?;
+
+    let summary = Summary::read(&arguments.output, &sweep, &units)?;
+    let scene = arguments.scene.display().to_string();
+    let title = sweep.scene.value(&["title"]).and_then(toml::Value::as_str).unwrap_or(&scene);
+    arguments
+        .plot
+        .iter()
+        .try_for_each(|path| figure(&arguments.output, &sweep, &summary, title)?.write(path))?;
+    if arguments.json {
+        print(json!(summary));
+    } else {
+        print(format!("{title}: {}", describe(&summary.whole)));
+        summary.groups.iter().for_each(|group| print(format!("\n{}: {}", group.settings, describe(group))));
+        [&arguments.output]
+            .into_iter()
+            .chain(&arguments.plot)
+            .for_each(|path| print(format!("  wrote {}", path.display())));
+        print(format!("  to see a run: farhand view {scene} --row {}:RUN", arguments.output.display()));
+    }
+    Ok(if summary.whole.pass_rate >= arguments.pass_rate { Status::Passed } else { Status::Failed })
+}
+
+fn describe(group: &Group) -> String {
+    let [rate, low, high] =
+        [group.pass_rate, group.interval[0], group.interval[1]].map(|share| 100.0 * share);
+    let others = group.statuses.iter().skip(1).filter(|(_, count)| **count > 0);
+    let others: String = others.map(|(status, count)| format!(", {count} {status}")).collect();
+    let rate = format!(
+        "{} of {} runs passed{others}\n  pass rate {rate:.1}%, and with 95% confidence {low:.1}% to {high:.1}%",
+        group.passed(),
+        group.runs
+    );
+    let rows = group.results.iter().map(|(name, known)| {
+        [name.clone(), short(known.mean), short(known.min), short(known.max), known.unit.to_owned()].to_vec()
+    });
+    let rows: Vec<_> =
+        std::iter::once(["", "mean", "least", "most"].map(str::to_owned).to_vec()).chain(rows).collect();
+    if group.results.is_empty() { rate } else { format!("{rate}\n{}", table(&rows)) }
+}

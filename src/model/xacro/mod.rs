@@ -1,0 +1,109 @@
+//! Expands xacro, ROS's macro language, with no ROS and no Python.
+//!
+//! Expressions are a part of Python that can only compute: there is no way in them to run a program or to
+//! write a file. The crates that expand xacro read the disk directly and have no limits, so none is used.
+
+mod evaluate;
+mod functions;
+mod macros;
+mod operators;
+mod parse;
+mod scope;
+mod tags;
+mod text;
+mod value;
+mod yaml;
+
+use std::collections::BTreeMap;
+use std::path::{Path, PathBuf};
+
+use super::Packages;
+use super::xml::Element;
+use crate::input::{Diagnostic, Files, Limit, Source, read_text};
+use scope::{ScopeId, Scopes};
+
+type Outcome<T> = Result<T, Diagnostic>;
+
+fn fault<T>(cause: impl Into<String>) -> Outcome<T> {
+    Err(Diagnostic::error(cause))
+}
+
+/// One expansion under way.
+struct Expander<'a> {
+    files: &'a dyn Files,
+    packages: &'a Packages,
+    arguments: BTreeMap<String, String>,
+    scopes: Scopes,
+    /// The file being read, after those that include it.
+    open_files: Vec<PathBuf>,
+    depth: usize,
+    steps: usize,
+    bytes: usize,
+}
+
+impl Expander<'_> {
+    /// Does one step that may lead to others inside it.
+    fn nested<T>(&mut self, work: impl FnOnce(&mut Self) -> Outcome<T>) -> Outcome<T> {
+        (self.depth, self.steps) = (self.depth + 1, self.steps + 1);
+        Limit::RECURSION.check(self.depth).and(Limit::EXPANSIONS.check(self.steps))?;
+        let result = work(self);
+        self.depth -= 1;
+        result
+    }
+
+    /// Counts bytes that are about to be made or gone through.
+    fn spend(&mut self, bytes: usize) -> Outcome<()> {
+        self.bytes = self.bytes.saturating_add(bytes);
+        Limit::EXPANDED.check(self.bytes)
+    }
+
+    fn present_file(&self) -> &Path {
+        &self.open_files[self.open_files.len() - 1]
+    }
+
+    /// The file that a name in the present one means.
+    fn locate(&self, name: &str) -> Outcome<PathBuf> {
+        self.packages.locate(self.files, self.present_file(), name).map_err(|tried| {
+            let tried: Vec<_> = tried.iter().map(|path| path.display().to_string()).collect();
+            Diagnostic::error(format!("`{name}` was not found"))
+                .help(format!("tried {}", tried.join("\n          ")))
+                .help("correct the path, set ROS_PACKAGE_PATH, or name the package's folder in the robot's `packages`")
+        })
+    }
+
+    fn read(&mut self, path: &Path) -> Outcome<Source> {
+        /// Finding and opening a file takes as long as going through about so many bytes.
+        const OPENING: usize = 4096;
+        let source = read_text(self.files, path)?;
+        self.spend(OPENING + source.text.len()).map(|()| source)
+    }
+}
+
+/// The description with no xacro left in it. Each tag keeps the place that it came from.
+pub fn expand(
+    root: &Element,
+    files: &dyn Files,
+    packages: &Packages,
+    arguments: &BTreeMap<String, String>,
+) -> Outcome<Element> {
+    let mut expander = Expander {
+        files,
+        packages,
+        arguments: arguments.clone(),
+        scopes: Scopes::default(),
+        open_files: vec![root.origin.source.path.clone()],
+        depth: 0,
+        steps: 0,
+        bytes: 0,
+    };
+    // The robot's name may use arguments that are declared inside it, so its children come first.
+    let mut children = Vec::new();
+    expander.all(&root.children, ScopeId::GLOBAL, &mut children)?;
+    let attributes = expander.attributes(root, ScopeId::GLOBAL).map_err(|error| tags::placed(error, root))?;
+    if !children.iter().any(|child| child.name == "link") {
+        return Err(root
+            .error("this xacro file expands to a robot with no links")
+            .help("open the file that calls its macros, or set the arguments that its links depend on"));
+    }
+    Ok(Element { attributes, children, ..root.clone() })
+}

@@ -1,0 +1,111 @@
+//! Text with `${expression}` and `$(substitution)` in it.
+
+use super::scope::ScopeId;
+use super::value::Value;
+use super::{Expander, Outcome, fault};
+use crate::input::{Diagnostic, Limit};
+
+/// Where the bracket that starts a text is closed.
+fn closing(text: &str, [open, close]: [char; 2]) -> Option<usize> {
+    let mut depth = 0;
+    text.find(|letter| {
+        depth += i32::from(letter == open) - i32::from(letter == close);
+        depth == 0
+    })
+}
+
+impl Expander<'_> {
+    /// Text that is one expression and nothing else keeps that expression's type.
+    pub(super) fn text(&mut self, text: &str, scope: ScopeId) -> Outcome<Value> {
+        self.spend(text.len())?;
+        let (mut rest, mut pieces) = (text, Vec::<Value>::new());
+        while let Some(start) = [rest.find("${"), rest.find("$(")].into_iter().flatten().min() {
+            // Searching again for a kind that is not there goes through all the rest.
+            self.spend(rest.len() / size_of::<u128>())?;
+            let (before, bracketed) = (&rest[..start], &rest[start + 1..]);
+            pieces.extend((!before.is_empty()).then(|| before.into()));
+            if before.ends_with('$') {
+                pieces.push(bracketed[..1].into());
+                rest = &bracketed[1..];
+                continue;
+            }
+            let is_expression = bracketed.starts_with('{');
+            let Some(end) = closing(bracketed, if is_expression { ['{', '}'] } else { ['(', ')'] }) else {
+                return fault(format!("a bracket is not closed in `{text:.80}`"));
+            };
+            pieces.push(self.nested(|this| {
+                let inside = this.string(&bracketed[1..end], scope)?;
+                if is_expression { this.expression(&inside, scope) } else { this.substitute(&inside) }
+            })?);
+            rest = &bracketed[end + 1..];
+        }
+        pieces.extend((!rest.is_empty()).then(|| rest.into()));
+        if let [only] = &pieces[..] {
+            return Ok(only.clone());
+        }
+        pieces.iter().try_for_each(|piece| self.spend(piece.bytes()))?;
+        Ok(pieces.iter().map(Value::to_string).collect::<String>().as_str().into())
+    }
+
+    pub(super) fn string(&mut self, text: &str, scope: ScopeId) -> Outcome<String> {
+        let value = self.text(text, scope)?;
+        self.spend(value.bytes()).map(|()| value.to_string())
+    }
+
+    fn expression(&mut self, text: &str, scope: ScopeId) -> Outcome<Value> {
+        super::parse::parse(text).and_then(|tree| self.evaluate(&tree, scope)).map_err(|mut error| {
+            if error.place.is_none() && !Limit::caused(&error) && !error.message.ends_with("}`") {
+                error.message += &format!(", in `${{{text:.120}}}`");
+            }
+            error
+        })
+    }
+
+    pub(super) fn argument(&self, name: &str) -> Outcome<Value> {
+        self.arguments.get(name).map(|value| value.as_str().into()).ok_or_else(|| {
+            Diagnostic::error(format!("the argument `{name}` has no value")).help(format!(
+                "give it in the scene as `robots.NAME.arguments.{name}`, or give <xacro:arg> a default"
+            ))
+        })
+    }
+
+    /// `$(find P)` gives `package://P`, which is then looked for as a mesh is.
+    fn substitute(&mut self, text: &str) -> Outcome<Value> {
+        let (word, rest) = text.trim().split_once(char::is_whitespace).unwrap_or((text.trim(), ""));
+        let (name, fallback) = rest.trim().split_once(char::is_whitespace).unwrap_or((rest.trim(), ""));
+        let folder =
+            std::path::absolute(self.present_file()).unwrap_or_else(|_| self.present_file().to_owned());
+        Ok(match word {
+            "arg" => self.argument(name)?,
+            "find" | "find-pkg-share" => format!("package://{name}").as_str().into(),
+            "env" => match std::env::var(name) {
+                Ok(value) => value.as_str().into(),
+                Err(_) => return fault(format!("the environment variable `{name}` is not set")),
+            },
+            "optenv" => std::env::var(name).as_deref().unwrap_or(fallback.trim()).into(),
+            "dirname" => (&*folder.parent().unwrap_or(&folder).to_string_lossy()).into(),
+            "cwd" => (&*std::env::current_dir().unwrap_or_default().to_string_lossy()).into(),
+            "eval" => {
+                let scope = self.scopes.open(ScopeId::GLOBAL, false);
+                self.spend(
+                    self.arguments
+                        .iter()
+                        .map(|(name, value)| name.len() + value.len() + size_of::<Value>())
+                        .sum(),
+                )?;
+                for (name, value) in &self.arguments {
+                    self.scopes.define(
+                        scope,
+                        name,
+                        super::scope::Symbol::Known(Value::from(value.as_str()).literal()),
+                    );
+                }
+                self.expression(rest, scope)?
+            }
+            _ => {
+                return Err(Diagnostic::error(format!("`$({word:.40})` is not a substitution"))
+                    .help("there are arg, find, env, optenv, eval, dirname and cwd"));
+            }
+        })
+    }
+}

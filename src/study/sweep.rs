@@ -1,0 +1,167 @@
+//! Does a sweep's runs, and makes each into its row.
+
+use std::collections::BTreeMap;
+use std::ops::Range;
+use std::sync::mpsc;
+
+use rayon::iter::{ParallelBridge, ParallelIterator};
+use serde_json::{Value, json};
+
+use super::Plan;
+use super::measure::Measure;
+use super::table::{self, REFUSED};
+use crate::input::{Diagnostic, Place, spreadsheet_text};
+use crate::record::{Checks, Ending, Verdict};
+use crate::scene::{Scene, Spawner};
+use crate::simulation::{Noise, Simulation};
+
+/// A scene, how to vary it, and what to keep of each run.
+pub struct Sweep {
+    /// Before any change.
+    pub scene: Scene,
+    /// Each run's changes.
+    pub plan: Plan,
+    /// Each as for `--result`.
+    pub results: Vec<String>,
+}
+
+impl Sweep {
+    /// The first line of its table.
+    pub fn header(&self) -> String {
+        let names = ["run"].into_iter().chain(self.plan.keys()).chain(["seed", "status"]);
+        table::line(
+            names.chain(self.results.iter().map(String::as_str)).chain(["message"]).map(spreadsheet_text),
+        )
+    }
+
+    /// What tells it from another sweep: its plan, and the contents of the files that its scene names.
+    pub fn identity(&self) -> Value {
+        let files =
+            self.scene.paths().into_iter().filter_map(|(_, path)| self.scene.files().read(&path).ok());
+        let texts = files
+            .map(|bytes| String::from_utf8_lossy(&bytes).into_owned())
+            .chain([self.scene.table().to_string()]);
+        let digests: Vec<_> = texts.map(|text| Noise::new(0, &text).uniform()).collect();
+        json!({ "plan": self.plan, "results": self.results, "files": digests })
+    }
+
+    fn start(
+        &self,
+        run: u64,
+        spawner: &mut Spawner,
+        warnings: &mut Vec<Diagnostic>,
+    ) -> Result<(Simulation, Vec<Measure>), Diagnostic> {
+        let mut scene = self.scene.clone();
+        let values = self.plan.values(run)?;
+        table::assignments(self.plan.seed(run), self.plan.keys().zip(values.iter().map(String::as_str)))
+            .iter()
+            .try_for_each(|change| scene.set(change))?;
+        let simulation = spawner.spawn(&scene, warnings)?;
+        let measure = |text: &String| {
+            Measure::new(text, simulation.world().resource())
+                .map_err(|problem| problem.diagnostic.at(Place::Named(format!("--result {text}"))))
+        };
+        let measures = self.results.iter().map(measure).collect::<Result<_, _>>()?;
+        Ok((simulation, measures))
+    }
+
+    /// Gives the results' units. It fails if none of a sample of the runs can start, as with a misspelt key.
+    pub fn rehearse(
+        &self,
+        spawner: &mut Spawner,
+        warnings: &mut Vec<Diagnostic>,
+    ) -> Result<Vec<&'static str>, Diagnostic> {
+        const SAMPLE: u64 = 16;
+        let mut outcome = self.start(0, spawner, warnings);
+        for run in (1..=SAMPLE).map(|index| index * (self.plan.runs() - 1) / SAMPLE) {
+            outcome = outcome.or_else(|first| self.start(run, spawner, warnings).map_err(|_| first));
+        }
+        outcome.map(|(simulation, measures)| {
+            measures.iter().map(|measure| measure.unit(simulation.world().resource())).collect()
+        })
+    }
+
+    /// Does one run, and gives its line of the table. Settings that the scene refuses make a row too.
+    pub fn row(&self, run: u64, spawner: &mut Spawner) -> String {
+        let (status, results, message) = match self.start(run, spawner, &mut Vec::new()) {
+            Ok((mut simulation, mut measures)) => {
+                complete(&mut simulation, &mut measures);
+                (
+                    Ending::of(&simulation).word(),
+                    measures.iter().map(Measure::result).collect(),
+                    why(&simulation),
+                )
+            }
+            Err(error) => (REFUSED, vec![f64::NAN; self.results.len()], error.message),
+        };
+        let values = self.plan.values(run).unwrap_or_else(|_| vec![String::new(); self.plan.keys().count()]);
+        let fields = [run.to_string()].into_iter().chain(values.iter().map(|value| table::setting(value)));
+        let results = results
+            .into_iter()
+            .map(|result: f64| if result.is_nan() { String::new() } else { format!("{result:?}") });
+        table::line(
+            fields
+                .chain([self.plan.seed(run).to_string(), status.to_owned()])
+                .chain(results)
+                .chain([spreadsheet_text(&message)]),
+        )
+    }
+
+    /// Does some runs on several threads, and gives their rows to `keep` in order. It stops if that fails.
+    pub fn rows(
+        &self,
+        runs: Range<u64>,
+        (spawner, threads): (&Spawner, usize),
+        mut keep: impl FnMut(&str) -> Result<(), Diagnostic>,
+    ) -> Result<(), Diagnostic> {
+        /// How far each thread may get ahead of a slow run. It bounds the memory, and what an interruption costs.
+        const LEAD: usize = 16;
+        let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build();
+        let pool = pool.map_err(|error| {
+            Diagnostic::error(format!("cannot start {threads} threads: {error}")).help("lower --jobs")
+        })?;
+        let ((grant, permits), (deliver, finished)) = (mpsc::channel(), mpsc::channel());
+        (0..LEAD * threads).for_each(|_| grant.send(()).unwrap_or_default());
+        let (mut next, mut early) = (runs.start, BTreeMap::new());
+        let work =
+            move |spawner: &mut Spawner, (run, ()): (u64, ())| deliver.send((run, self.row(run, spawner)));
+        std::thread::scope(move |scope| {
+            scope.spawn(move || {
+                pool.install(|| {
+                    runs.zip(permits).par_bridge().try_for_each_init(|| spawner.clone(), work).is_ok()
+                })
+            });
+            for (run, row) in finished {
+                early.insert(run, row);
+                while let Some(row) = early.remove(&next) {
+                    keep(&row)?;
+                    next += 1;
+                    grant.send(()).unwrap_or_default();
+                }
+            }
+            Ok(())
+        })
+    }
+}
+
+fn complete(simulation: &mut Simulation, measures: &mut [Measure]) {
+    let read: Vec<_> = measures.iter().flat_map(Measure::signals).collect();
+    loop {
+        if !read.is_empty() {
+            let (time, signals) = (simulation.physics().time(), simulation.some_signals(&read));
+            measures.iter_mut().for_each(|measure| measure.observe(time, signals));
+        }
+        if simulation.physics().steps() >= simulation.total_steps() || simulation.step().is_err() {
+            return;
+        }
+    }
+}
+
+/// The divergence, or else the checks that fail.
+fn why(simulation: &Simulation) -> String {
+    let failing =
+        simulation.world().resource::<Checks>().0.iter().filter(|check| check.verdict() != Verdict::Passing);
+    simulation
+        .divergence()
+        .map_or_else(|| failing.map(|check| check.name()).collect::<Vec<_>>().join("; "), ToString::to_string)
+}

@@ -1,0 +1,30 @@
+//! The rules of docs/architecture.md, read off the source.
+
+use std::path::{Path, PathBuf};
+
+fn sources(folder: &Path) -> Vec<PathBuf> {
+    let paths = folder.read_dir().unwrap().map(|entry| entry.unwrap().path());
+    paths.flat_map(|path| if path.is_dir() { sources(&path) } else { vec![path] }).collect()
+}
+
+#[test]
+fn imports_run_one_way_rapier_is_in_one_module_and_no_code_knows_a_scene() {
+    let rows = include_str!("../../docs/architecture.md").lines().filter_map(|line| line.strip_prefix("| `"));
+    let order: Vec<_> = rows.filter_map(|row| row.split('`').next()).collect();
+    let root = Path::new(env!("CARGO_MANIFEST_DIR")).join("src");
+    for path in sources(&root).iter().filter(|path| path.parent() != Some(&root)) {
+        let (text, inside) = (std::fs::read_to_string(path).unwrap(), path.strip_prefix(&root).unwrap());
+        let code: String = text.lines().filter(|line| !line.trim_start().starts_with("//")).collect();
+        let place = order.iter().position(|module| inside.starts_with(module)).expect("it is in the table");
+        for later in &order[place + 1..] {
+            assert!(!code.contains(&format!("crate::{later}")), "{inside:?} uses {later}");
+        }
+        assert!(
+            !code.contains("rapier3d") || inside.starts_with("physics/engine"),
+            "{inside:?} names Rapier"
+        );
+        for name in farhand::input::bundled_scene_names() {
+            assert!(!code.contains(name), "{inside:?} knows {name}");
+        }
+    }
+}

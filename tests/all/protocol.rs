@@ -1,0 +1,110 @@
+//! The protocol of `farhand serve`, line by line.
+
+use farhand::protocol::Server;
+use farhand::scene::Spawner;
+use serde_json::{Value, json};
+
+use crate::support::*;
+
+const SCENE: &str = "environment.gravity = [0, 0, 0]\nsimulation.integrator = 'rk4'\nrobots.r.urdf = 'r.urdf'\n\
+    actuators.m.kind = 'torque'\nsensors.e = { kind = 'encoder', velocity_noise = 0.1 }";
+
+fn converse(more: &str, lines: &[u8]) -> Vec<Value> {
+    let (scene, mut replies) = (scene(&pendulum(""), &format!("{SCENE}\n{more}")), Vec::new());
+    Server::new(Spawner::default(), scene.clone(), scene.spawn().unwrap())
+        .serve(lines, &mut replies)
+        .unwrap();
+    String::from_utf8(replies).unwrap().lines().map(|line| serde_json::from_str(line).unwrap()).collect()
+}
+
+fn ask(more: &str, requests: &[Value]) -> Vec<Value> {
+    converse(more, requests.iter().map(|request| format!("{request}\n")).collect::<String>().as_bytes())
+}
+
+#[test]
+fn a_command_gives_the_closed_form_and_a_snapshot_or_a_seed_gives_the_same_bits() {
+    let step =
+        json!({ "op": "step", "count": 500, "read": ["robots.r.joints.j.velocity", "sensors.e.j.velocity"] });
+    let (push, reset) = (
+        json!({ "op": "set", "commands": { "actuators.m.j.effort": 0.51 }, "id": "a" }),
+        |seed: u64| json!({ "op": "reset", "seed": seed }),
+    );
+    let requests = [
+        push.clone(),
+        json!({ "op": "snapshot" }),
+        step.clone(),
+        json!({ "op": "restore", "snapshot": 1 }),
+        step.clone(),
+    ];
+    let replies =
+        ask("", &[&requests[..], &[reset(0), push.clone(), step.clone(), reset(1), push, step]].concat());
+    assert_eq!(
+        replies[0],
+        json!({ "version": 1, "ok": true, "time": 0.0, "steps": 0, "diverged": false, "id": "a" })
+    );
+    assert_near("speed", replies[2]["values"][0].as_f64().unwrap(), 0.5, 1e-12);
+    assert!(replies[4] == replies[2] && replies[7] == replies[2]);
+    assert!(
+        replies[10]["values"][0] == replies[2]["values"][0]
+            && replies[10]["values"][1] != replies[2]["values"][1]
+    );
+}
+
+#[test]
+fn a_bad_line_gets_an_error_changes_nothing_and_the_server_goes_on() {
+    let (long, deep) = (vec![b'x'; 3 << 20], "[".repeat(100_000));
+    let cases: [(&[u8], &str); 10] = [
+        (b"step", "not a request"),
+        (b"\xff\xfe", "not a request"),
+        (&long, "limit of 1 MiB"),
+        (deep.as_bytes(), "not a request"),
+        (br#"{"op": "stpe"}"#, "`stpe`"),
+        (br#"{"op": "step", "count": -1}"#, "-1"),
+        (br#"{"op": "step", "version": 2}"#, "version 2"),
+        (
+            br#"{"op": "step", "commands": {"actuators.m.j.effort": 1, "sensors.e.j.position": 0}}"#,
+            "is measured",
+        ),
+        (
+            br#"{"op": "step", "commands": {"actuators.m.j.effort": 1}, "read": ["sensors.e.j.positon"]}"#,
+            "did you mean",
+        ),
+        (br#"{"op": "restore", "snapshot": 7}"#, "no snapshot 7"),
+    ];
+    for (line, said) in cases {
+        let replies = converse(
+            "",
+            &[line, b"\r\n\n", br#"{"op": "read", "signals": ["actuators.m.j.effort"]}"#].concat(),
+        );
+        assert!(
+            replies[0]["ok"] == false && replies[0]["error"].as_str().unwrap().contains(said),
+            "{}",
+            replies[0]
+        );
+        assert_eq!(
+            (replies.len(), &replies[1]["values"], &replies[1]["steps"]),
+            (2, &json!([0.0]), &json!(0))
+        );
+    }
+}
+
+#[test]
+fn a_scenes_own_controller_keeps_its_commands_and_a_divergence_can_be_reset() {
+    let shove = json!({ "op": "step", "count": 9, "commands": { "actuators.m.j.effort": 1e300 } });
+    let replies =
+        ask("controllers.g.kind = 'gravity_compensation'", &[json!({ "op": "describe" }), shove.clone()]);
+    assert!(
+        replies[0]["commands"] == json!([])
+            && replies[1]["error"].as_str().unwrap().contains("`controllers.g` writes")
+    );
+    let replies = ask("", &[shove, json!({ "op": "checks" }), json!({ "op": "reset" })]);
+    assert!(
+        replies[0]["ok"] == false && replies[1]["status"] == "diverged" && replies[2]["diverged"] == false
+    );
+}
+
+#[test]
+fn the_server_exits_when_its_input_ends() {
+    let outcome = Folder::with(&[("r.urdf", &pendulum(""))]).farhand("serve r.urdf");
+    assert_eq!((outcome.status, outcome.stdout.as_str()), (0, ""));
+}

@@ -1,0 +1,105 @@
+"""Drives the browser app in real Chromium, from a server of its own under a sub-path."""
+
+import contextlib
+import functools
+import http.server
+import io
+import json
+import threading
+import time
+
+import numpy as np
+from PIL import Image
+
+FLAGS = [
+    "--use-angle=swiftshader",
+    "--enable-unsafe-swiftshader",
+    "--disable-background-networking",
+    "--disable-component-update",
+    "--disable-sync",
+    "--disable-quic",
+]
+PATIENCE = 240
+SUB_PATH = "/some/course"
+
+
+class Handler(http.server.SimpleHTTPRequestHandler):
+    def translate_path(self, path):
+        return super().translate_path(path.removeprefix(SUB_PATH) if path.startswith(SUB_PATH) else "/absent")
+
+    def log_message(self, *_):
+        pass
+
+
+@contextlib.contextmanager
+def serve(folder):
+    with http.server.ThreadingHTTPServer(("127.0.0.1", 0), functools.partial(Handler, directory=folder)) as server:
+        threading.Thread(target=server.serve_forever, daemon=True).start()
+        yield f"http://127.0.0.1:{server.server_port}{SUB_PATH}/"
+        server.shutdown()
+
+
+class Tab:
+    def __init__(self, context, site):
+        self.page, self.site, self.faults = context.new_page(), site, []
+        self.page.set_default_timeout(PATIENCE * 1000)
+        self.page.on("console", lambda message: message.type == "error" and self.faults.append(message.text))
+        self.page.on("pageerror", lambda error: self.faults.append(str(error)))
+        self.page.on(
+            "request", lambda request: request.url.startswith((site, "blob:")) or self.faults.append(request.url)
+        )
+
+    def open(self, address=""):
+        self.page.goto(self.site + address)
+        self.wait(lambda: self.page.evaluate("Boolean(window.farhand)"))
+        return self
+
+    def wait(self, found):
+        deadline = time.monotonic() + PATIENCE
+        while not (result := found()):
+            assert time.monotonic() < deadline and not self.faults, self.faults or "the page never reached the state"
+            self.page.wait_for_timeout(50)
+        return result
+
+    def call(self, method, *arguments):
+        return self.page.evaluate("([method, given]) => farhand[method](...given)", [method, list(arguments)])
+
+    def until(self, holds=lambda _: True):
+        def state():
+            text = self.page.evaluate("async () => (await import('./generated/farhand.js')).report()")
+            return text and holds(found := json.loads(text)) and found
+
+        return self.wait(state)
+
+    def scene(self, holds=lambda _: True):
+        return self.until(lambda state: state["scene"] and holds(state["scene"]))["scene"]
+
+    def settle(self, frames=2):
+        before = self.until()["frames"]
+        return self.until(lambda state: state["frames"] > before + frames)
+
+    def box(self, text):
+        def matching(state):
+            return [control["box"] for control in state["controls"] if control["text"].startswith(text)]
+
+        return matching(self.until(matching))[0]
+
+    def middle(self, text):
+        left, top, right, bottom = self.box(text)
+        return (left + right) / 2, (top + bottom) / 2
+
+    def click(self, text):
+        self.page.mouse.move(*self.middle(text))
+        self.settle(1)
+        self.page.mouse.down()
+        self.page.mouse.up()
+        self.settle(1)
+
+    def view(self, keep=None):
+        """The pixels of the 3D view, below its badges."""
+        left, top, right, bottom = self.box("3D view")
+        picture = Image.open(io.BytesIO(self.page.screenshot(path=keep))).convert("RGB")
+        return np.array(picture.crop((left, top + 70, right, bottom)), float)
+
+    def alert(self):
+        return self.page.get_by_role("alert").inner_text()

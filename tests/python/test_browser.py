@@ -1,0 +1,253 @@
+"""The browser app. `FARHAND_WEB` names its built folder; `FARHAND_SHOTS` a folder to keep the pictures in."""
+
+import base64
+import csv
+import io
+import os
+import shutil
+import zipfile
+from pathlib import Path
+
+import numpy as np
+import pytest
+from browser import FLAGS, Tab, serve
+from conftest import farhand_json
+from PIL import Image
+from playwright.sync_api import Error, sync_playwright
+
+SCENES = [path.stem for path in sorted((Path(__file__).parents[2] / "scenes").glob("*.toml"))]
+pytestmark = pytest.mark.skipif("FARHAND_WEB" not in os.environ, reason="FARHAND_WEB does not name a built app")
+
+URDF = """<robot name="&lt;img src=x&gt;"><link name="a"><visual><geometry>
+<mesh filename="package://p/meshes/tent.obj"/></geometry></visual></link></robot>"""
+TENT = "mtllib tent.mtl\nv 1 0 0\nv -1 1 0\nv -1 -1 0\nv 0 0 1\nvt 0.5 0.5\nusemtl m\n"
+TENT += "f 1/1 2/1 4/1\nf 2/1 3/1 4/1\nf 3/1 1/1 4/1\n"
+
+
+def shot(name):
+    return Path(os.environ["FARHAND_SHOTS"], f"{name}.png") if "FARHAND_SHOTS" in os.environ else None
+
+
+@pytest.fixture(scope="module")
+def new_tab():
+    with serve(os.environ["FARHAND_WEB"]) as site, sync_playwright() as driver:
+        browser = driver.chromium.launch(executable_path=shutil.which("chromium"), args=FLAGS)
+        usual = {"viewport": {"width": 1100, "height": 620}, "permissions": ["clipboard-read", "clipboard-write"]}
+        yield lambda **options: Tab(browser.new_context(**usual | options), site)
+
+
+class TestOneVisit:
+    @pytest.fixture(scope="class")
+    @classmethod
+    def visit(cls, new_tab):
+        tab = new_tab().open()
+        yield tab
+        tab.page.close()
+
+    @pytest.fixture
+    def tab(self, visit):
+        yield visit
+        faults, visit.faults[:] = list(visit.faults), []
+        assert faults == []
+
+    def test_the_gallery_has_every_scene(self, tab):
+        assert tab.call("scenes") == SCENES
+        tab.settle(len(SCENES))
+        tab.page.screenshot(path=shot("gallery"))
+        tab.click("Docking")
+        assert tab.scene()["title"] == "Docking"
+
+    @pytest.mark.parametrize("name", SCENES)
+    def test_a_scene_plays_from_its_link_and_gives_the_native_result(self, tab, name):
+        tab.open(f"#scene={name}")
+        tab.wait(lambda: tab.call("link")["scene"] == name and tab.call("status")["time"] > 0)
+        half = tab.call("status")["totalSteps"] // 2
+        tab.page.evaluate("half => (farhand.pause(), farhand.step(half - farhand.status().steps))", half)
+        tab.settle()
+        assert tab.view(shot(name)).std(axis=(0, 1)).max() > 10
+        tab.call("step", tab.call("status")["totalSteps"] - half)
+        native = farhand_json("run", name)
+        assert [check["passed"] for check in tab.call("status")["checks"]] == [True] * len(native["checks"])
+        found = tab.page.evaluate("names => names.map(name => farhand.read(name))", list(native["final"]))
+        difference = np.nanmax(np.abs(np.array(found, float) - np.array(list(native["final"].values()), float)))
+        print(f"{name} differs from the native run by {difference:.1e}")
+        assert difference <= 1e-9
+
+    def test_controls_work_and_files_come_back_as_downloads(self, tab, tmp_path):
+        tab.call("load", "free_flyer", {"simulation.duration": 9})
+        tab.click("Step")
+        assert tab.call("status")["steps"] == 1
+        tab.call("step", 999)
+        downloads = {}
+        for controls in [["Export CSV"], ["File", "Save the scene"], ["File", "Save a screenshot"]]:
+            with tab.page.expect_download() as download:
+                for control in controls:
+                    tab.click(control)
+            downloads[download.value.suggested_filename] = Path(download.value.path()).read_bytes()
+        last = list(csv.DictReader(io.StringIO(downloads["free_flyer.csv"].decode())))[-1]
+        assert float(last.pop("time")) == 1 and all(tab.call("read", name) == float(last[name]) for name in last)
+        (tmp_path / "s.toml").write_bytes(downloads["free_flyer.toml"])
+        assert farhand_json("run", tmp_path / "s.toml")["simulated_seconds"] == 9
+        assert Image.open(io.BytesIO(downloads["farhand.png"])).size == (1100, 620)
+
+    def test_a_copied_link_carries_the_settings_and_the_camera(self, tab):
+        tab.open("#scene=docking&camera=1,0,1,5,0.5,0.25")
+        tab.scene(lambda scene: scene["title"] == "Docking")
+        tab.call("pause")
+        tab.call("set", "controllers.admittance.wrench", [-200, 0, 0, 0, 0, 0])
+        before = tab.settle()["scene"]
+        tab.click("Copy link")
+        link = tab.wait(lambda: tab.page.evaluate("navigator.clipboard.readText()"))
+        tab.wait(lambda: tab.page.url == link)
+        tab.call("load", "free_flyer")
+        tab.wait(lambda: tab.page.url != link)
+        tab.page.goto(link)
+        after = tab.scene(lambda scene: scene["title"] == "Docking" and scene["playing"])
+        assert (after["edits"], after["camera"]) == (before["edits"], before["camera"]) and before["edits"]
+        assert before["camera"][2] == pytest.approx(1 + 5 * np.sin(0.25))
+
+    @pytest.mark.parametrize("way", ["files", "folder", "dropped zip"])
+    def test_a_urdf_opens_with_its_mesh_and_texture(self, tab, way, tmp_path):
+        (meshes := tmp_path / "p/meshes").mkdir(parents=True)
+        (tmp_path / "p/r.urdf").write_text(URDF)
+        (meshes / "tent.obj").write_text(TENT)
+        (meshes / "tent.mtl").write_text("newmtl m\nmap_Kd green.jpg\n")
+        Image.new("RGB", (8, 8), (0, 255, 0)).save(meshes / "green.jpg")
+        files = [path for path in tmp_path.rglob("*") if path.is_file()]
+        tab.call("load", "free_flyer")
+        tab.scene(lambda scene: "img" not in scene["title"])
+        if way == "dropped zip":
+            with zipfile.ZipFile(packed := io.BytesIO(), "w", zipfile.ZIP_DEFLATED) as archive:
+                for path in files:
+                    archive.write(path, path.relative_to(tmp_path))
+            self.drop(tab, "p.zip", packed.getvalue())
+        else:
+            tab.click("File")
+            tab.click("Gallery")
+            with tab.page.expect_file_chooser() as chooser:
+                tab.click("Open a file" if way == "files" else "Open a folder")
+            chooser.value.set_files(files if way == "files" else tmp_path / "p")
+        tab.scene(lambda scene: scene["title"] == "<img src=x>")
+        tab.settle(3)
+        pixels = tab.view(shot("own_robot"))
+        assert (pixels[..., 1] > pixels[..., 0] + 60).mean() > 0.01 and tab.page.locator("img").count() == 0
+
+    @staticmethod
+    def drop(tab, name, contents, padding=0):
+        script = """([name, text, padding]) => {
+            const dataTransfer = new DataTransfer(), bytes = Uint8Array.from(atob(text), one => one.charCodeAt(0));
+            dataTransfer.items.add(new File([bytes, new ArrayBuffer(padding)], name));
+            document.querySelector("canvas").dispatchEvent(new DragEvent("drop", { dataTransfer, bubbles: true }));
+        }"""
+        tab.page.evaluate(script, [name, base64.b64encode(contents).decode(), padding])
+
+    def test_a_bad_link_or_file_shows_its_error_and_leaves_the_app_usable(self, tab):
+        def shows(text):
+            tab.until(lambda state: text in (state["error"] or ""))
+
+        tab.call("load", "free_flyer")
+        links = {
+            "scene=<img src=x>": "no bundled scene `<img src=x>`",
+            "scene=//127.0.0.1:9/a.toml": "no bundled scene `//127",
+            "scene=docking&set=robots.arm.urdf=http://127.0.0.1:9/a.urdf": "cannot read",
+            "scene=docking&set=simulation.timestep=0": "must be positive",
+            "scene=docking&camera=NaN": "the camera cannot be",
+        }
+        for link, said in links.items():
+            tab.open(f"#{link}")
+            shows(said)
+        self.drop(tab, "r.urdf", b"<robot><link")
+        shows("malformed XML")
+        self.drop(tab, "large.zip", b"PK", padding=129 << 20)
+        shows("128 MiB in a zip")
+        with pytest.raises(Error, match="no signal `speed`"):
+            tab.call("read", "speed")
+        tab.call("step", 5)
+        assert (tab.call("link")["scene"], tab.call("status")["steps"], tab.page.locator("img").count()) == (
+            "free_flyer",
+            5,
+            0,
+        )
+
+    def test_a_hidden_tab_pauses_and_does_not_catch_up(self, tab):
+        hide = """hidden => {
+            Object.defineProperty(document, "hidden", { value: hidden, configurable: true });
+            document.dispatchEvent(new Event("visibilitychange"));
+            return farhand.status().steps;
+        }"""
+        tab.call("load", "free_flyer", {"simulation.duration": 1000})
+        tab.call("play")
+        before = tab.page.evaluate(hide, True)
+        tab.settle(4)
+        after_a_frame = "new Promise(done => requestAnimationFrame(() => done(farhand.status().steps)))"
+        assert tab.page.evaluate(f"(({hide})(false), {after_a_frame})") == before
+        tab.wait(lambda: tab.call("status")["steps"] > before)
+
+    def test_the_canvas_follows_the_window(self, tab):
+        tab.page.set_viewport_size({"width": 900, "height": 500})
+        tab.wait(lambda: tab.page.evaluate("document.querySelector('canvas').width") == 900)
+
+    def test_a_panic_is_said(self, tab):
+        # The app panics if it is started twice. This goes round the interface's guard against that.
+        again = """async () => {
+            const core = await import("./generated/farhand.js");
+            setTimeout(() => core.start("#farhand-canvas", { fail: message => (window.said = message) }));
+        }"""
+        tab.page.evaluate(again)
+        assert "Farhand has stopped" in tab.alert() and "panicked" in tab.page.evaluate("window.said")
+        tab.faults.clear()
+
+
+def test_a_phone_gets_sharp_pixels_and_touch_gestures_and_is_told_of_a_lost_context(new_tab):
+    tab = new_tab(viewport={"width": 380, "height": 600}, device_scale_factor=2, has_touch=True).open("#scene=docking")
+    tab.call("pause")
+    tab.wait(lambda: tab.page.evaluate("document.querySelector('canvas').width") == 760)
+    session = tab.page.context.new_cdp_session(tab.page)
+
+    def gesture(*moments):
+        for kind, places in zip(["touchStart", "touchMove", "touchMove", "touchEnd"], [*moments, []]):
+            points = [{"x": x, "y": 300, "id": finger} for finger, x in enumerate(places)]
+            session.send("Input.dispatchTouchEvent", {"type": kind, "touchPoints": points})
+            tab.settle(1)
+        return [float(number) for number in tab.call("link")["camera"].split(",")]
+
+    turned = gesture([100], [150], [200])
+    pinched = gesture([160, 220], [140, 240], [120, 260])
+    assert turned[3] == 6.4 and turned[4] < -2.2 and pinched[3] < 0.8 * turned[3]
+    tab.page.screenshot(path=shot("phone"))
+    assert tab.faults == []
+    tab.page.evaluate(
+        "document.querySelector('canvas').getContext('webgl2').getExtension('WEBGL_lose_context').loseContext()"
+    )
+    assert "graphics context was lost" in tab.alert()
+    tab.page.close()
+
+
+def test_the_example_page_drives_its_scene(new_tab):
+    tab = new_tab()
+    tab.page.goto(tab.site + "example.html")
+    tab.wait(lambda: tab.page.locator("#time").inner_text() == "0.00")
+    tab.page.locator("#goal").fill("300")
+    for _ in range(6):
+        tab.page.locator("#step").dispatch_event("click")
+    tab.wait(lambda: tab.page.locator("#felt").inner_text() == "300")
+    tab.page.screenshot(path=shot("example"))
+    assert tab.faults == []
+    tab.page.close()
+
+
+@pytest.mark.parametrize(
+    ("sabotage", "said"),
+    [
+        (lambda page: page.add_init_script("HTMLCanvasElement.prototype.getContext = () => null"), "no WebGL2"),
+        (lambda page: page.route("**/*.wasm", lambda route: route.abort()), "download failed"),
+        (lambda page: page.route("**/*.wasm", lambda route: route.fulfill(status=404)), "answered 404"),
+        (lambda page: page.route("**/*.wasm", lambda route: route.fulfill(body="<html>")), "damaged"),
+    ],
+)
+def test_a_page_that_cannot_start_says_why(new_tab, sabotage, said):
+    tab = new_tab()
+    sabotage(tab.page)
+    tab.page.goto(tab.site)
+    assert said in tab.alert()
+    tab.page.close()
