@@ -79,9 +79,9 @@ def all_cases() -> list[Case]:
     legs = {f"{leg}_{name}_joint": (at, 0.0) for leg in ["FR", "FL", "RR", "RL"] for name, at in crouch.items()}
     two_links = without_meshes(Path(__file__).parent.parent / "assets/two_link_arm.urdf")
     return [
-        chain(6, 10, {}),
-        chain(30, 4, {"rapier": 1}),
-        chain(300, 1, {"rapier": 0.005, "mujoco": 0.05}),
+        chain(6, 10, {"rapier": 3}),
+        chain(30, 4, {"rapier": 0.3}),
+        chain(300, 1, {"rapier": 0.002, "mujoco": 0.05}),
         Case("UR5, swinging", without_meshes(ROBOTS / "ur_description/urdf/ur5_robot.urdf"), hanging, 4),
         Case(
             "A1, standing",

@@ -17,6 +17,8 @@ from common import ROUNDS, farhand, median_and_spread, print_table
 TIMESTEP = 0.001
 #: How many times finer the step of each engine's own reference run is.
 FINER = 10
+#: A run that is shorter, in s, says nothing about accuracy.
+BRIEF = 0.01
 #: Each with the engine whose work it mostly is.
 CONTENDERS = {
     "Farhand `rk4`": "farhand",
@@ -87,12 +89,13 @@ def rows(case: Case) -> Iterator[list[str]]:
     rounds = [{name: run(name, case, TIMESTEP, durations[name]) for name in names} for _ in range(ROUNDS)]
     start = np.array(run(names[0], case, TIMESTEP, 0).momentum)
     for name, duration in durations.items():
-        last, fine = rounds[-1][name], run(name, case, TIMESTEP / FINER, duration)
+        last, is_brief = rounds[-1][name], duration < BRIEF
         times = [1e6 * one[name].seconds * TIMESTEP / duration for one in rounds]
         is_conserved = case.floating and not case.gravity
         drift = f"{np.linalg.norm(last.momentum - start) / np.linalg.norm(start):.0e}" if is_conserved else ""
-        error = np.abs(np.subtract(last.angles, fine.angles)).max()
-        yield [case.name * (name == names[0]), name, median_and_spread(times), f"{duration:g}", drift, f"{error:.0e}"]
+        fine = last if is_brief else run(name, case, TIMESTEP / FINER, duration)
+        accuracy = ["", ""] if is_brief else [drift, f"{np.abs(np.subtract(last.angles, fine.angles)).max():.0e}"]
+        yield [case.name * (name == names[0]), name, median_and_spread(times), f"{duration:g}", *accuracy]
 
 
 def main() -> None:

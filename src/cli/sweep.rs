@@ -127,7 +127,7 @@ pub fn sweep(arguments: &Arguments, mut spawner: Spawner) -> Result<Status, Diag
         print(json!(summary));
     } else {
         print(format!("{title}: {}", describe(&summary.whole)));
-        summary.groups.iter().for_each(|group| print(format!("\n{}: {}", group.settings, describe(group))));
+        compare(&summary.groups).iter().for_each(print);
         [&arguments.output]
             .into_iter()
             .chain(&arguments.plot)
@@ -153,4 +153,20 @@ fn describe(group: &Group) -> String {
     let rows: Vec<_> =
         std::iter::once(["", "mean", "least", "most"].map(str::to_owned).to_vec()).chain(rows).collect();
     if group.results.is_empty() { rate } else { format!("{rate}\n{}", table(&rows)) }
+}
+
+/// One row for each combination, with its results' means in the order of the summary's.
+fn compare(groups: &[Group]) -> Option<String> {
+    let row = |group: &Group| {
+        let [low, high] = group.interval.map(|share| 100.0 * share);
+        let counts = [
+            group.settings.clone(),
+            format!("{} of {}", group.passed(), group.runs),
+            format!("{low:.0}% to {high:.0}%"),
+        ];
+        counts.into_iter().chain(group.results.values().map(|known| short(known.mean))).collect()
+    };
+    let means = if groups.first()?.results.is_empty() { "" } else { "means" };
+    let heads = ["", "passed", "pass rate", means].map(str::to_owned).to_vec();
+    Some(format!("\n{}\n", table(&std::iter::once(heads).chain(groups.iter().map(row)).collect::<Vec<_>>())))
 }

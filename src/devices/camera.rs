@@ -50,7 +50,7 @@ pub struct Image {
 #[derive(Clone, Debug)]
 pub struct Detection {
     /// What it is.
-    pub label: String,
+    pub label: Arc<str>,
     /// In pixels.
     pub centre: [f64; 2],
     /// In pixels.
@@ -227,22 +227,34 @@ impl Kind for Camera {
     }
 }
 
+/// Space that is used again for each image. It is no part of a camera's state.
+#[derive(Default)]
+struct Darkroom {
+    depths: Vec<f32>,
+    /// Images that nothing else holds.
+    spare: Vec<Arc<Image>>,
+}
+
 impl Camera {
-    fn take(&mut self, physics: &Physics) -> Image {
+    fn take(&mut self, physics: &Physics, Darkroom { depths, spare }: &mut Darkroom) -> Arc<Image> {
         let world_from_camera = self
             .mount
             .map_or(self.lens.world_from_camera, |part| physics.pose(part) * self.lens.world_from_camera);
-        let (lens, (mut depths, mut pixels)) =
-            (Lens { world_from_camera, ..self.lens }, (*self.backdrop).clone());
+        let mut image =
+            spare.pop().unwrap_or_else(|| Arc::new(Image { lens: self.lens, time: 0.0, pixels: Vec::new() }));
+        let Image { lens, time, pixels } = Arc::make_mut(&mut image);
+        (*lens, *time) = (Lens { world_from_camera, ..self.lens }, physics.time());
+        depths.clone_from(&self.backdrop.0);
+        pixels.clone_from(&self.backdrop.1);
         self.moving.update(physics);
-        self.moving.scan(&lens, &mut depths, |index, hit| pixels[index] = shade(hit));
+        self.moving.scan(lens, depths, |index, hit| pixels[index] = shade(hit));
         for row in pixels.chunks_mut(lens.size.x as usize) {
             let grain = &self.grain[(self.noise.uniform() * GRAIN as f64) as usize..];
             row.as_flattened_mut().iter_mut().zip(grain).for_each(|(value, &error)| {
                 *value = (i16::from(*value) + i16::from(error)).clamp(0, 255) as u8
             });
         }
-        Image { lens, time: physics.time(), pixels }
+        image
     }
 }
 
@@ -251,15 +263,18 @@ fn expose(
     physics: Res<Physics>,
     mut images: ResMut<Images>,
     mut signals: ResMut<Signals>,
+    mut darkroom: Local<Darkroom>,
 ) {
     for mut camera in &mut cameras {
         if camera.ticker.fires(physics.steps()) {
-            let image = camera.take(&physics);
-            camera.under_way.push_back(Arc::new(image));
+            let image = camera.take(&physics, &mut darkroom);
+            camera.under_way.push_back(image);
         }
         let due = physics.time() - camera.delay + physics.stepping().timestep / 2.0;
         while let Some(image) = camera.under_way.pop_front_if(|image| image.time < due) {
-            images.0[camera.feed] = Feed { image: Some(image), detections: Vec::new() };
+            let feed = &mut images.0[camera.feed];
+            darkroom.spare.extend(feed.image.replace(image).filter(|old| Arc::strong_count(old) == 1));
+            feed.detections.clear();
             let count = signals.get(camera.frames) + 1.0;
             signals.set(camera.frames, count);
         }

@@ -6,6 +6,7 @@
 use nalgebra::{DVector, Matrix6, Vector6};
 
 use super::{Kinematics, Tree};
+use crate::spatial::kernels::{add_scaled, dot, subtract_outer, times};
 use crate::spatial::{Twist, Vec3, Wrench};
 
 /// A factorised mass matrix, with the space to solve with it.
@@ -42,17 +43,19 @@ impl Articulated {
     /// Factorises the mass matrix, with `armature` added to its diagonal.
     pub fn factor(&mut self, tree: &Tree, kinematics: &Kinematics, armature: impl Fn(usize) -> f64) {
         for (index, body) in tree.bodies().iter().enumerate().skip(1).rev() {
-            let mut inertia = self.inertias[index];
+            let (nearer, own) = self.inertias.split_at_mut(index);
+            let inertia = &mut own[0];
             for dof in body.dofs.clone().rev() {
                 let axis = kinematics.axes[dof].vector();
-                let momentum = inertia * axis;
-                let inverse_pivot = 1.0 / (axis.dot(&momentum) + armature(dof));
-                inertia -= (momentum * inverse_pivot) * momentum.transpose();
+                let momentum = times(inertia, &axis);
+                let inverse_pivot = 1.0 / (dot(&axis, &momentum) + armature(dof));
+                subtract_outer(inertia, &momentum, inverse_pivot);
                 self.momenta[dof] = momentum;
                 self.inverse_pivots[dof] = inverse_pivot;
             }
             if body.parent != 0 {
-                self.inertias[body.parent] += inertia;
+                let entries = nearer[body.parent].data.0.as_flattened_mut().iter_mut();
+                entries.zip(inertia.data.0.as_flattened()).for_each(|(sum, entry)| *sum += entry);
             }
         }
     }
@@ -70,11 +73,12 @@ impl Articulated {
         wrenches: &mut [Wrench],
         values: &mut DVector<f64>,
     ) {
+        let values = values.as_mut_slice();
         for (index, body) in tree.bodies().iter().enumerate().skip(1).rev() {
             let mut wrench = std::mem::take(&mut wrenches[index]).vector();
             for dof in body.dofs.clone().rev() {
-                values[dof] += kinematics.axes[dof].vector().dot(&wrench);
-                wrench -= self.momenta[dof] * (values[dof] * self.inverse_pivots[dof]);
+                values[dof] += dot(&kinematics.axes[dof].vector(), &wrench);
+                add_scaled(&mut wrench, &self.momenta[dof], -values[dof] * self.inverse_pivots[dof]);
             }
             wrenches[body.parent] += wrench.into();
         }
@@ -82,8 +86,9 @@ impl Articulated {
         for (index, body) in tree.bodies().iter().enumerate().skip(1) {
             let mut acceleration = self.accelerations[body.parent];
             for dof in body.dofs.clone() {
-                values[dof] = (values[dof] - self.momenta[dof].dot(&acceleration)) * self.inverse_pivots[dof];
-                acceleration += kinematics.axes[dof].vector() * values[dof];
+                values[dof] =
+                    (values[dof] - dot(&self.momenta[dof], &acceleration)) * self.inverse_pivots[dof];
+                add_scaled(&mut acceleration, &kinematics.axes[dof].vector(), values[dof]);
             }
             self.accelerations[index] = acceleration;
         }
@@ -114,7 +119,7 @@ pub fn forward_dynamics(
 
 impl Kinematics {
     /// A body's weight less the wrench that its Coriolis and centrifugal accelerations take.
-    #[inline]
+    #[inline(always)]
     pub fn free_wrench(&self, body: usize, gravity: &Vec3) -> Wrench {
         let mut falling = self.drifts[body];
         falling.linear -= gravity;

@@ -4,7 +4,7 @@ use nalgebra::DVector;
 
 use super::{Base, Motion, State, Tree};
 use crate::model::LinkId;
-use crate::spatial::{Inertia, Pose, Rotation, Twist, Vec3, Wrench, transform_point, translation};
+use crate::spatial::{Inertia, Pose, Rotation, Twist, Vec3, Wrench, compose, transform_point, translation};
 
 /// The pose and motion of every body at one state, in world axes about [`origin`](Self::origin).
 #[derive(Clone, Debug)]
@@ -54,17 +54,17 @@ impl Kinematics {
         self.inertias[0] = Inertia { centre: world.centre - self.origin, ..world };
 
         for (index, body) in tree.bodies().iter().enumerate().skip(1) {
-            let mut pose = self.poses[body.parent] * body.parent_from_joint;
+            let mut pose = compose(&self.poses[body.parent], &body.parent_from_joint);
             let seat = *pose.rotation.matrix();
-            let (x, y, z): (Vec3, Vec3, Vec3) =
-                (seat.column(0).into(), seat.column(1).into(), seat.column(2).into());
+            let [x, y, z] = seat.data.0.map(Vec3::from);
             let (dof, position) = (body.dofs.start, state.position[body.position]);
             let mut drift = self.drifts[body.parent];
             let relative = match body.motion {
                 Motion::Revolute => {
                     let (sin, cos) = libm::sincos(position);
-                    pose.rotation =
-                        Rotation::from_basis_unchecked(&[x * cos + y * sin, y * cos - x * sin, z]);
+                    pose.rotation = Rotation::from_matrix_unchecked(
+                        [x * cos + y * sin, y * cos - x * sin, z].map(|axis| axis.data.0[0]).into(),
+                    );
                     self.axes[dof] = Twist::new(pose.translation.vector.cross(&z), z);
                     self.axes[dof] * state.velocity[dof]
                 }
@@ -74,7 +74,7 @@ impl Kinematics {
                     self.axes[dof] * state.velocity[dof]
                 }
                 Motion::Free => {
-                    pose *= state.free_pose(body);
+                    pose = compose(&pose, &state.free_pose(body));
                     let pivot = pose.translation.vector;
                     for (offset, axis) in [x, y, z].into_iter().enumerate() {
                         self.axes[dof + offset] = Twist::new(axis, Vec3::zeros());
@@ -99,7 +99,7 @@ impl Kinematics {
     /// A link's pose, its position measured from [`origin`](Self::origin).
     pub fn origin_from_link(&self, tree: &Tree, link: LinkId) -> Pose {
         let frame = tree.frame(link);
-        self.poses[frame.body] * frame.body_from_link
+        compose(&self.poses[frame.body], &frame.body_from_link)
     }
 
     /// A link's pose in the world.

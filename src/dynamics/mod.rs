@@ -8,6 +8,7 @@
 //! base, so precision does not fall with distance from the world's origin.
 
 mod articulated;
+mod in_place;
 mod inverse;
 mod inverse_kinematics;
 mod jacobian;
@@ -16,6 +17,7 @@ mod state;
 mod tree;
 
 pub use articulated::{Articulated, forward_dynamics};
+pub use in_place::{factor_semidefinite, orthogonalise_columns, solve_semidefinite};
 pub use inverse::{body_inertias, inverse_dynamics, joint_forces, mass_matrix, mass_matrix_of};
 pub use inverse_kinematics::{
     Axes, Reach, damped_least_squares, inverse_kinematics, inverse_kinematics_with,

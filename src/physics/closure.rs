@@ -4,10 +4,10 @@
 //! either integrator, and does not hand a step to Rapier, whose few passes converge badly on a chain of light links.
 //! Each step corrects the last one's wrench by what is needed to take out the acceleration that it left.
 
-use nalgebra::{DMatrix, DVector};
+use nalgebra::{DMatrix, Vector6};
 
-use super::{Load, Mechanism, Part, Physics};
-use crate::dynamics::{Axes, jacobian};
+use super::{Load, Mechanism, MechanismId, Part, Physics};
+use crate::dynamics::{Axes, factor_semidefinite, solve_semidefinite};
 use crate::environment::Environment;
 use crate::spatial::{Pose, Rotation, Twist, Wrench, rotation, rotation_log};
 
@@ -48,8 +48,8 @@ impl Closure {
     }
 
     /// A six-vector with only the held axes' parts.
-    fn spread(&self, values: &[f64]) -> nalgebra::Vector6<f64> {
-        let mut whole = nalgebra::Vector6::zeros();
+    fn spread(&self, values: &[f64]) -> Vector6<f64> {
+        let mut whole = Vector6::zeros();
         self.axes.rows().iter().zip(values).for_each(|(&row, value)| whole[row] = *value);
         whole
     }
@@ -60,61 +60,65 @@ impl Closure {
 pub(super) struct Closures {
     list: Vec<Closure>,
     /// On the second links.
-    wrenches: DVector<f64>,
-    last_rates: Option<DVector<f64>>,
-    /// The inverse of J M⁻¹ Jᵀ, with the steps since it was found.
-    inertia: (DMatrix<f64>, u32),
+    wrenches: Vec<f64>,
+    /// Those at the last step, which mean nothing until `started`.
+    last_rates: Vec<f64>,
+    started: bool,
+    /// The factor of J M⁻¹ Jᵀ, with the steps since it was found. Of ties that repeat each other, the first takes the load.
+    mobility: (DMatrix<f64>, u32),
+    corrections: Vec<f64>,
+    /// For each row, a unit wrench on each of its two links: the mechanism, the body, and the wrench about that mechanism's origin.
+    units: Vec<[(usize, usize, Wrench); 2]>,
+}
+
+/// Each closure with the index of its first row.
+fn rows(list: &[Closure]) -> impl Iterator<Item = (usize, &Closure)> {
+    list.iter()
+        .scan(0, |next, closure| Some((std::mem::replace(next, *next + closure.axes.rows().len()), closure)))
 }
 
 impl Closures {
-    fn rows(&self) -> impl Iterator<Item = (usize, &Closure)> {
-        self.list.iter().scan(0, |next, closure| {
-            Some((std::mem::replace(next, *next + closure.axes.rows().len()), closure))
-        })
-    }
-
     /// Starts afresh, after a state was set.
     pub fn forget(&mut self) {
-        (self.last_rates, self.inertia.1) = (None, REMEASURE_AFTER);
+        (self.started, self.mobility.1) = (false, REMEASURE_AFTER);
         self.wrenches.fill(0.0);
     }
 
-    fn measure(&self, mechanisms: &[Mechanism], environment: &Environment, time: f64) -> DMatrix<f64> {
-        /// Ties that repeat each other give an eigenvalue below this share of the largest, and share their load.
-        const REDUNDANT: f64 = 1e-9;
-        let count = self.wrenches.len();
-        let mut mobility = DMatrix::zeros(count, count);
-        for (index, mechanism) in mechanisms.iter().enumerate() {
-            let mut rows = DMatrix::zeros(count, mechanism.tree().dofs().len());
-            for (start, closure) in self.rows() {
-                let poses = closure.poses(mechanisms);
-                for side in (0..2).filter(|&side| closure.parts[side].mechanism.0 == index) {
-                    let offset = poses[1].translation.vector - poses[side].translation.vector;
-                    for (dof, column) in
-                        jacobian(mechanism.tree(), mechanism.kinematics(), closure.parts[side].link)
-                            .column_iter()
-                            .enumerate()
-                    {
-                        let motion = Twist::from(column.into_owned())
-                            .at(&offset)
-                            .inverse_transformed(&rotation(poses[0].rotation))
-                            .vector();
-                        closure.axes.rows().iter().enumerate().for_each(|(row, &axis)| {
-                            rows[(start + row, dof)] += [-1.0, 1.0][side] * motion[axis]
-                        });
-                    }
+    fn measure(&mut self, mechanisms: &mut [Mechanism], environment: &Environment, time: f64) {
+        self.units.clear();
+        for closure in &self.list {
+            let [first, second] = closure.poses(mechanisms);
+            let unit = |axis: usize, side: usize| {
+                let Part { mechanism: MechanismId(index), link } = closure.parts[side];
+                let point = second.translation.vector - mechanisms[index].kinematics.origin;
+                let wrench = Wrench::from(Vector6::ith(axis, [-1.0, 1.0][side]));
+                (
+                    index,
+                    mechanisms[index].tree().frame(link).body,
+                    wrench.transformed(&Pose::from_parts(point.into(), first.rotation)),
+                )
+            };
+            self.units.extend(closure.axes.rows().iter().map(|&axis| [unit(axis, 0), unit(axis, 1)]));
+        }
+        let (units, mobility) = (&self.units, &mut self.mobility.0);
+        mobility.fill(0.0);
+        for (index, Mechanism { model, kinematics, solver, .. }) in mechanisms.iter_mut().enumerate() {
+            let own = |row: usize| {
+                units[row].iter().filter(move |unit| unit.0 == index).map(|&(_, body, wrench)| (body, wrench))
+            };
+            for (count, column) in (0..units.len()).filter(|&row| own(row).next().is_some()).enumerate() {
+                if count == 0 {
+                    solver.factor_in(model.plant(environment, time), kinematics);
+                }
+                solver.respond(&model.tree, kinematics, own(column));
+                for row in column..units.len() {
+                    mobility[(row, column)] +=
+                        own(row).map(|(body, wrench)| solver.response(body).dot(&wrench)).sum::<f64>();
                 }
             }
-            let inertia = (rows.amax() > 0.0)
-                .then(|| mechanism.model.plant(environment, time).mass_matrix(mechanism.kinematics()));
-            if let Some(factor) = inertia.and_then(DMatrix::cholesky) {
-                mobility += &rows * factor.solve(&rows.transpose());
-            }
         }
-        let mut modes = mobility.symmetric_eigen();
-        let floor = REDUNDANT * modes.eigenvalues.amax();
-        modes.eigenvalues.apply(|value: &mut f64| *value = if *value > floor { value.recip() } else { 0.0 });
-        modes.recompose()
+        factor_semidefinite(mobility);
+        self.mobility.1 = 0;
     }
 
     /// Loads the links for the next step.
@@ -128,26 +132,30 @@ impl Closures {
         if self.list.is_empty() {
             return;
         }
-        self.inertia.1 += 1;
-        if self.inertia.1 >= REMEASURE_AFTER {
-            self.inertia = (self.measure(mechanisms, environment, time), 0);
+        self.mobility.1 += 1;
+        if self.mobility.1 >= REMEASURE_AFTER {
+            self.measure(mechanisms, environment, time);
         }
-        let (mut gaps, mut rates) = (self.wrenches.clone(), self.wrenches.clone());
-        for (start, closure) in self.rows() {
+        let frequency = RECOVERY.0 / timestep;
+        for (start, closure) in rows(&self.list) {
             let [gap, rate] = closure.slip(mechanisms).map(|twist| twist.vector());
-            for (row, &axis) in closure.axes.rows().iter().enumerate() {
-                (gaps[start + row], rates[start + row]) =
-                    (gap[axis].clamp(-WIDEST[axis / 3], WIDEST[axis / 3]), rate[axis]);
+            for (row, &axis) in (start..).zip(closure.axes.rows()) {
+                let (gap, rate) = (gap[axis].clamp(-WIDEST[axis / 3], WIDEST[axis / 3]), rate[axis]);
+                let gained =
+                    f64::from(self.started) * (rate - std::mem::replace(&mut self.last_rates[row], rate));
+                self.corrections[row] =
+                    gained / timestep + (rate * 2.0 * RECOVERY.1 + gap * frequency) * frequency;
             }
         }
-        let (frequency, gained) =
-            (RECOVERY.0 / timestep, &rates - self.last_rates.as_ref().unwrap_or(&rates));
-        self.wrenches -= &self.inertia.0
-            * (gained / timestep + (&rates * (2.0 * RECOVERY.1) + gaps * frequency) * frequency);
-        self.last_rates = Some(rates);
-        for (start, closure) in self.rows() {
+        solve_semidefinite(&self.mobility.0, &mut self.corrections);
+        self.wrenches
+            .iter_mut()
+            .zip(&self.corrections)
+            .for_each(|(wrench, correction)| *wrench -= correction);
+        self.started = true;
+        for (start, closure) in rows(&self.list) {
             let (poses, wrench) =
-                (closure.poses(mechanisms), Wrench::from(closure.spread(&self.wrenches.as_slice()[start..])));
+                (closure.poses(mechanisms), Wrench::from(closure.spread(&self.wrenches[start..])));
             let spins = closure.parts.map(|part| mechanisms[part.mechanism.0].velocity(part.link).angular);
             for (side, (part, wrench)) in closure.parts.iter().zip([-wrench, wrench]).enumerate() {
                 // Runge-Kutta turns a load with its link. The two must be opposite in mid-step, or they do work.
@@ -166,9 +174,13 @@ impl Closures {
 impl Physics {
     /// Ties two links together from now on.
     pub fn close_loop(&mut self, closure: Closure) {
-        self.closures.wrenches = DVector::zeros(self.closures.wrenches.len() + closure.axes.rows().len());
-        self.closures.list.push(closure);
-        self.closures.forget();
+        let (closures, count) = (&mut self.closures, closure.axes.rows().len());
+        let zeros = vec![0.0; closures.wrenches.len() + count];
+        closures.mobility.0 = DMatrix::zeros(zeros.len(), zeros.len());
+        (closures.wrenches, closures.last_rates, closures.corrections) =
+            (zeros.clone(), zeros.clone(), zeros);
+        closures.list.push(closure);
+        closures.forget();
     }
 
     /// Every closure.
@@ -178,8 +190,8 @@ impl Physics {
 
     /// How far a closure is open on its axes, and the wrench on its second link in the last step. Both are in the first's axes.
     pub fn closure_state(&self, index: usize) -> (Twist, Wrench) {
-        let Some((start, closure)) = self.closures.rows().nth(index) else { return Default::default() };
-        let gap = closure.spread(closure.axes.pick(&closure.slip(&self.mechanisms)[0]).as_slice());
-        (gap.into(), closure.spread(&self.closures.wrenches.as_slice()[start..]).into())
+        let Some((start, closure)) = rows(&self.closures.list).nth(index) else { return Default::default() };
+        let gap = closure.slip(&self.mechanisms)[0].vector().component_mul(&closure.spread(&[1.0; 6]));
+        (gap.into(), closure.spread(&self.closures.wrenches[start..]).into())
     }
 }

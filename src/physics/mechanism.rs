@@ -286,6 +286,21 @@ impl Mechanism {
         speeds.fold(0.0, f64::max)
     }
 
+    /// Whether the proposal speeds a joint up too sharply to be trusted, as when three axes pass gimbal lock.
+    pub(super) fn is_whipped(&self, duration: f64) -> bool {
+        /// No slower joint is, in rad/s.
+        const FAST: f64 = 30.0;
+        /// The most that the change of speed may add to the turn in one step, in rad.
+        const SHARP: f64 = 0.005;
+        let speeds = self.state.velocity.as_slice().iter().zip(self.proposal.state.velocity.as_slice());
+        speeds.zip(self.tree().dofs()).any(|((before, after), dof)| {
+            after.abs() > FAST
+                && dof.angular
+                && dof.joint.is_some()
+                && (after - before).abs() * duration > SHARP
+        })
+    }
+
     /// The degree of freedom that makes a state unusable, if one does.
     pub(super) fn runaway(&self, state: &State, timestep: f64) -> Option<usize> {
         /// No robot goes this fast, in m/s or rad/s.

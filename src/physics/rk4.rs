@@ -26,6 +26,8 @@ pub(super) struct Rk4 {
     pub kinematics: Kinematics,
     rate: State,
     laws: Vec<Drive>,
+    /// The degrees of freedom whose drives ask for anything.
+    driven: Vec<usize>,
     /// The mean of what each drive's law asks for, whether or not it saturates.
     demands: Vec<f64>,
     /// Inertia added to a joint too stiff for an explicit method. It makes the joint's damping
@@ -43,6 +45,7 @@ impl Rk4 {
             kinematics: kinematics.clone(),
             rate: state.clone(),
             laws: vec![Drive::default(); count],
+            driven: Vec::with_capacity(count),
             demands: vec![0.0; count],
             leads: vec![0.0; count],
             apparent_inertias: DVector::zeros(count),
@@ -82,6 +85,9 @@ impl Mechanism {
 
     fn choose_laws(&mut self, timestep: f64) {
         let (tree, rk4) = (&self.model.tree, &mut self.rk4);
+        rk4.driven.clear();
+        rk4.driven
+            .extend((0..self.drives.len()).filter(|&index| self.drives[index].drive != Drive::default()));
         for (index, dof) in tree.dofs().iter().enumerate() {
             let law = self.drives[index].active();
             let implicit = implicit_inertia(law.stiffness, law.damping + dof.damping, timestep);
@@ -114,11 +120,16 @@ impl Mechanism {
             };
             let position = |dof: usize| tree.dofs()[dof].position.map_or(0.0, |index| state.position[index]);
             state.position_rate(tree, &mut rk4.rate.position);
-            for (index, dof) in tree.dofs().iter().enumerate() {
-                let speed = state.velocity[index];
-                let resistance = dof.damping * speed + dof.friction.copysign(self.state.velocity[index]);
-                rk4.rate.velocity[index] = rk4.laws[index].law(position(index), speed, elapsed) - resistance;
-                rk4.demands[index] += weight * self.drives[index].drive.law(position(index), speed, elapsed);
+            let speeds = state.velocity.as_slice().iter().zip(self.state.velocity.as_slice());
+            for ((effort, dof), (speed, first)) in
+                rk4.rate.velocity.as_mut_slice().iter_mut().zip(tree.dofs()).zip(speeds)
+            {
+                *effort = -dof.damping * speed - dof.friction.copysign(*first);
+            }
+            for &index in &rk4.driven {
+                let (position, speed) = (position(index), state.velocity[index]);
+                rk4.rate.velocity[index] += rk4.laws[index].law(position, speed, elapsed);
+                rk4.demands[index] += weight * self.drives[index].drive.law(position, speed, elapsed);
             }
             let forces = Forces {
                 plant: self.model.plant(environment, time + elapsed),
@@ -144,7 +155,8 @@ impl Mechanism {
     /// Records each drive's mean effort, and returns whether every guess at saturation held.
     fn review_rk4_drives(&mut self, timestep: f64, tries: usize) -> bool {
         let mut settled = true;
-        for (index, dof) in self.model.tree.dofs().iter().enumerate() {
+        self.proposal.efforts.fill(0.0);
+        for (index, dof) in self.rk4.driven.iter().map(|&index| (index, &self.model.tree.dofs()[index])) {
             let (driven, mut demand) = (&mut self.drives[index], self.rk4.demands[index]);
             let gained = self.proposal.state.velocity[index] - self.state.velocity[index];
             let own = implicit_inertia(driven.drive.stiffness, driven.drive.damping, timestep);

@@ -5,7 +5,7 @@ use nalgebra::DVector;
 use super::mechanism::{Load, Push};
 use crate::dynamics::{Articulated, Coupling, Kinematics, Tree};
 use crate::environment::{Hull, Plant};
-use crate::spatial::{Vec3, Wrench};
+use crate::spatial::{Twist, Vec3, Wrench};
 
 /// Everything but joint forces that acts on a mechanism at one instant.
 pub(super) struct Forces<'a> {
@@ -127,6 +127,30 @@ impl Solver {
     pub fn factor(&mut self, tree: &Tree, kinematics: &Kinematics) {
         self.articulated.load_inertias(kinematics);
         self.articulated.factor(tree, kinematics, |dof| tree.dofs()[dof].armature);
+    }
+
+    /// Factorises the mass matrix with added mass, for [`respond`](Self::respond).
+    pub fn factor_in(&mut self, plant: Plant<'_>, kinematics: &Kinematics) {
+        self.load(&Forces { plant, loads: &[], pushes: &[] }, kinematics, |_, _| {});
+        self.wrenches.fill(Wrench::zero());
+        self.articulated.factor(plant.tree, kinematics, |dof| plant.tree.dofs()[dof].armature);
+    }
+
+    /// Finds the accelerations that some wrenches on bodies alone would give. [`response`](Self::response) reads them.
+    pub fn respond(
+        &mut self,
+        tree: &Tree,
+        kinematics: &Kinematics,
+        wrenches: impl Iterator<Item = (usize, Wrench)>,
+    ) {
+        self.values.fill(0.0);
+        wrenches.for_each(|(body, wrench)| self.wrenches[body] += wrench);
+        self.articulated.solve(tree, kinematics, &mut self.wrenches, &mut self.values);
+    }
+
+    /// A body's spatial acceleration in the last response.
+    pub fn response(&self, body: usize) -> Twist {
+        self.articulated.response(body)
     }
 
     /// The inertia that one degree of freedom moves when all others are free: 1 / (M⁻¹)ᵢᵢ.

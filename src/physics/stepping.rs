@@ -5,6 +5,8 @@ use crate::dynamics::State;
 
 /// Shapes nearer than this, in m, may touch even if they are at rest now.
 const SKIN: f64 = 1e-4;
+/// A step in which a joint is whipped is halved, down to this share of it.
+const FINEST_SHARE: f64 = 1.0 / 256.0;
 
 impl Physics {
     /// Advances by one timestep. After a divergence the state is still the last good one.
@@ -85,7 +87,7 @@ impl Physics {
     fn advance(&mut self, time: f64, share: f64) -> Result<(), Divergence> {
         let duration = self.stepping.timestep * share;
         let precise = self.stepping.integrator == Integrator::Rk4;
-        let mut needs_rapier = false;
+        let (mut needs_rapier, earlier_contacts) = (false, self.contacts.len());
         for mechanism in self.mechanisms.iter_mut().filter(|mechanism| !mechanism.drives.is_empty()) {
             for dof in 0..mechanism.drives.len() {
                 let position = mechanism.position(dof);
@@ -111,6 +113,11 @@ impl Physics {
             self.engine.report_contacts(self.stepping.timestep, &mut self.contacts);
         }
 
+        if share > FINEST_SHARE && self.mechanisms.iter().any(|mechanism| mechanism.is_whipped(duration)) {
+            self.contacts.truncate(earlier_contacts);
+            self.advance(time, share / 2.0)?;
+            return self.advance(time + duration / 2.0, share / 2.0);
+        }
         self.check(|mechanism| &mechanism.proposal.state)?;
         for mechanism in self.mechanisms.iter_mut().filter(|mechanism| !mechanism.drives.is_empty()) {
             mechanism.state.copy_from(&mechanism.proposal.state);

@@ -4,6 +4,7 @@ use std::ops::{Add, Mul};
 
 use nalgebra::{Matrix3, Matrix6};
 
+use super::kernels::{times, turn_symmetric};
 use super::{Pose, Twist, Vec3, Wrench, from_blocks, transform_point};
 
 /// Mass, centre of mass and rotational inertia, in one frame. The default is massless.
@@ -19,13 +20,12 @@ pub struct Inertia {
 
 impl Inertia {
     /// From frame `b` to frame `a`.
-    #[inline]
+    #[inline(always)]
     pub fn transformed(&self, a_from_b: &Pose) -> Self {
-        let rotation = a_from_b.rotation.matrix();
         Self {
             mass: self.mass,
             centre: transform_point(a_from_b, &self.centre),
-            rotational: rotation * self.rotational * rotation.transpose(),
+            rotational: turn_symmetric(a_from_b.rotation.matrix(), &self.rotational),
         }
     }
 
@@ -37,24 +37,30 @@ impl Inertia {
     }
 
     /// The 6x6 matrix that takes a twist to a momentum.
-    #[inline]
+    #[inline(always)]
     pub fn matrix(&self) -> Matrix6<f64> {
-        let moment = (self.centre * self.mass).cross_matrix();
-        from_blocks([
-            [Matrix3::identity() * self.mass, -moment],
-            [moment, self.rotational_about(&Vec3::zeros())],
+        let ([x, y, z], mass, own) = (self.centre.data.0[0], self.mass, &self.rotational.data.0);
+        let (mx, my, mz) = (mass * x, mass * y, mass * z);
+        let (xy, xz, yz) = (own[0][1] - mx * y, own[0][2] - mx * z, own[1][2] - my * z);
+        Matrix6::from([
+            [mass, 0.0, 0.0, 0.0, mz, -my],
+            [0.0, mass, 0.0, -mz, 0.0, mx],
+            [0.0, 0.0, mass, my, -mx, 0.0],
+            [0.0, -mz, my, own[0][0] + my * y + mz * z, xy, xz],
+            [mz, 0.0, -mx, xy, own[1][1] + mx * x + mz * z, yz],
+            [-my, mx, 0.0, xz, yz, own[2][2] + mx * x + my * y],
         ])
     }
 
     /// The momentum of the body when it moves with this twist.
-    #[inline]
+    #[inline(always)]
     pub fn momentum(&self, twist: &Twist) -> Wrench {
         let linear = twist.velocity_at(&self.centre) * self.mass;
-        Wrench::new(linear, self.rotational * twist.angular + self.centre.cross(&linear))
+        Wrench::new(linear, times(&self.rotational, &twist.angular) + self.centre.cross(&linear))
     }
 
     /// The net wrench that gives this spatial acceleration at this twist: I a + v ×* I v.
-    #[inline]
+    #[inline(always)]
     pub fn newton_euler(&self, twist: &Twist, acceleration: &Twist) -> Wrench {
         self.momentum(acceleration) + twist.cross_wrench(&self.momentum(twist))
     }

@@ -4,6 +4,7 @@
 //! `b` to coordinates in frame `a`.
 
 mod inertia;
+pub(crate) mod kernels;
 mod lens;
 mod lie;
 mod vectors;
@@ -40,7 +41,17 @@ pub fn rotation(rotation: Rotation) -> Pose {
 /// Where `a_from_b` puts a point given in `b`.
 #[inline]
 pub fn transform_point(a_from_b: &Pose, point_in_b: &Vec3) -> Vec3 {
-    a_from_b.rotation * point_in_b + a_from_b.translation.vector
+    kernels::times(a_from_b.rotation.matrix(), point_in_b) + a_from_b.translation.vector
+}
+
+/// The same as `a_from_b * b_from_c`, for inner loops.
+#[inline(always)]
+pub(crate) fn compose(a_from_b: &Pose, b_from_c: &Pose) -> Pose {
+    let turn = kernels::product(a_from_b.rotation.matrix(), b_from_c.rotation.matrix());
+    Pose::from_parts(
+        transform_point(a_from_b, &b_from_c.translation.vector).into(),
+        Rotation::from_matrix_unchecked(turn),
+    )
 }
 
 /// Roll, pitch and yaw about the fixed axes, as in URDF. At a pitch of ±90° the yaw is zero.

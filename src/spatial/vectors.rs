@@ -5,6 +5,7 @@ use std::ops::{Add, AddAssign, Mul, Neg, Sub, SubAssign};
 
 use nalgebra::Vector6;
 
+use super::kernels::times;
 use super::{Pose, Vec3};
 
 /// A rigid velocity or its rate of change, at the origin of the frame that it is expressed in.
@@ -128,8 +129,11 @@ impl Twist {
     /// From frame `b` to frame `a`: Ad(T) V.
     #[inline]
     pub fn transformed(&self, a_from_b: &Pose) -> Self {
-        let angular = a_from_b.rotation * self.angular;
-        Self::new(a_from_b.rotation * self.linear + a_from_b.translation.vector.cross(&angular), angular)
+        let angular = times(a_from_b.rotation.matrix(), &self.angular);
+        Self::new(
+            times(a_from_b.rotation.matrix(), &self.linear) + a_from_b.translation.vector.cross(&angular),
+            angular,
+        )
     }
 
     /// From frame `a` to frame `b`: Ad(T)⁻¹ V.
@@ -183,8 +187,11 @@ impl Wrench {
     /// From frame `b` to frame `a`: Ad(T)⁻ᵀ F.
     #[inline]
     pub fn transformed(&self, a_from_b: &Pose) -> Self {
-        let force = a_from_b.rotation * self.force;
-        Self::new(force, a_from_b.rotation * self.torque + a_from_b.translation.vector.cross(&force))
+        let force = times(a_from_b.rotation.matrix(), &self.force);
+        Self::new(
+            force,
+            times(a_from_b.rotation.matrix(), &self.torque) + a_from_b.translation.vector.cross(&force),
+        )
     }
 
     /// From frame `a` to frame `b`: Ad(T)ᵀ F.

@@ -9,8 +9,8 @@ use crate::physics::Physics;
 use crate::scene::settings::Settings;
 use crate::spatial::{Lens, Pose, Vec3};
 
-/// The view's height as an angle, in rad.
-pub const FIELD_OF_VIEW: f64 = 0.7;
+/// The view's shorter side as an angle, in rad.
+const FIELD_OF_VIEW: f64 = 0.7;
 /// The turn for each point that the pointer moves, in rad.
 const TURN: f64 = 0.007;
 
@@ -44,8 +44,13 @@ impl Camera {
 
     /// Fills the view with a ball, given by its centre and radius.
     pub fn frame(&mut self, (centre, radius): (Vec3, f64)) {
-        let narrowness = f64::from(self.viewport.aspect_ratio().clamp(0.2, 1.0));
-        (self.target, self.distance) = (centre, 1.1 * radius / (FIELD_OF_VIEW / 2.0).tan() / narrowness);
+        (self.target, self.distance) = (centre, 1.1 * radius / (FIELD_OF_VIEW / 2.0).tan());
+    }
+
+    /// The view's height as an angle, in rad.
+    pub fn field_of_view(&self) -> f64 {
+        let narrowness = (self.viewport.width() / self.viewport.height().max(1.0)).clamp(0.2, 1.0);
+        2.0 * ((FIELD_OF_VIEW / 2.0).tan() / f64::from(narrowness)).atan()
     }
 
     pub fn orbit(&mut self, drag: Vec2) {
@@ -69,7 +74,7 @@ impl Camera {
         let ((sin, cos), (up, level)) = (self.azimuth.sin_cos(), self.elevation.sin_cos());
         let back = Vec3::new(cos * level, sin * level, up);
         let size = [self.viewport.width(), self.viewport.height()].map(|side| f64::from(side.max(1.0)));
-        Lens::new(self.target + back * self.distance, [-back, Vec3::z()], FIELD_OF_VIEW, size)
+        Lens::new(self.target + back * self.distance, [-back, Vec3::z()], self.field_of_view(), size)
             .unwrap_or(Lens { world_from_camera: Pose::identity(), size: size.into(), focal: 1.0 })
     }
 

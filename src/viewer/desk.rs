@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 
 use super::camera::Camera;
 use super::ellipsoids::Ellipsoids;
-use super::looks::{bounds, shapes, stage};
+use super::looks::{bounds, lowest_fixed, shapes, stage};
 use crate::model::LinkId;
 use crate::physics::{MechanismId, Part, Physics, Sight};
 use crate::record::Plot;
@@ -80,7 +80,11 @@ impl Desk {
         let mut desk = Self {
             camera: Camera::new(bench.settings(), physics),
             size,
-            floor: if bench.settings().actuators.is_empty() { centre.z - size } else { 0.0 },
+            floor: if bench.settings().actuators.is_empty() {
+                centre.z - size
+            } else {
+                lowest_fixed(physics)
+            },
             selection: None,
             followed: view.camera.follow.clone().map(|key| (key, None)),
             carried: Vec3::zeros(),

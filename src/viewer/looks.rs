@@ -106,21 +106,34 @@ pub fn parts(physics: &Physics) -> impl Iterator<Item = Part> {
         .flat_map(|(mechanism, placed)| placed.robot().links().map(move |(link, _)| Part { mechanism, link }))
 }
 
+/// The corners of the box round the links that `chosen` accepts.
+fn corners(physics: &Physics, chosen: impl Fn(Part) -> bool) -> Option<[Vec3; 2]> {
+    let placed = |part: Part| {
+        let origin = Geometry {
+            shape: Shape::Sphere { radius: 0.0 },
+            link_from_shape: Pose::identity(),
+            colour: None,
+        };
+        let all = shapes(physics, part).into_iter().chain([origin]);
+        all.map(move |geometry| Geometry {
+            link_from_shape: physics.pose(part) * geometry.link_from_shape,
+            ..geometry
+        })
+    };
+    Geometry::bounds(&parts(physics).filter(|&part| chosen(part)).flat_map(placed).collect::<Vec<_>>())
+}
+
 /// The centre and the radius of a ball round the links that `chosen` accepts.
 pub fn bounds(physics: &Physics, chosen: impl Fn(Part) -> bool) -> (Vec3, f64) {
-    let (mut low, mut high) = (Vec3::repeat(f64::MAX), Vec3::repeat(f64::MIN));
-    for part in parts(physics).filter(|&part| chosen(part)) {
-        let (pose, mut placed) = (physics.pose(part), shapes(physics, part));
-        placed.iter_mut().for_each(|geometry| geometry.link_from_shape = pose * geometry.link_from_shape);
-        for point in Geometry::bounds(&placed).into_iter().flatten().chain([pose.translation.vector]) {
-            (low, high) = (low.inf(&point), high.sup(&point));
-        }
-    }
-    if low.x > high.x {
-        (Vec3::zeros(), 1.0)
-    } else {
+    corners(physics, chosen).map_or((Vec3::zeros(), 1.0), |[low, high]| {
         ((low + high) / 2.0, ((high - low).norm() / 2.0).max(0.05))
-    }
+    })
+}
+
+/// The height of the lowest thing that cannot move, if that is below zero, in m.
+pub fn lowest_fixed(physics: &Physics) -> f64 {
+    let is_fixed = |part: Part| physics.mechanism(part.mechanism).tree().dofs().is_empty();
+    corners(physics, is_fixed).map_or(0.0, |[low, _]| low.z.min(0.0))
 }
 
 /// A ball round the whole scene. For a lone fixed robot with no actuators it holds every way that it can swing.

@@ -1,21 +1,28 @@
-//! A steady `rk4` step allocates nothing.
+//! Our own code allocates nothing in a steady `rk4` step. Rapier does, when it looks for contacts.
 
 use std::alloc::{GlobalAlloc, Layout, System};
+use std::backtrace::Backtrace;
 use std::cell::Cell;
+use std::collections::BTreeMap;
 
-use farhand::input::bundled_scene_path;
+use farhand::input::bundled_scene_names;
+use farhand::physics::Integrator;
 use farhand::scene::Scene;
 
 use crate::support::{Probe, start};
 
-thread_local!(static ALLOCATIONS: Cell<u64> = const { Cell::new(0) });
+// It is empty while a backtrace is taken, so that those allocations are not counted.
+thread_local!(static TRACES: Cell<Option<&'static mut Vec<Backtrace>>> = const { Cell::new(None) });
 
-struct Counting;
+struct Tracing;
 
 // SAFETY: every call is passed to the system's allocator unchanged.
-unsafe impl GlobalAlloc for Counting {
+unsafe impl GlobalAlloc for Tracing {
     unsafe fn alloc(&self, layout: Layout) -> *mut u8 {
-        ALLOCATIONS.set(ALLOCATIONS.get() + 1);
+        if let Some(traces) = TRACES.take() {
+            traces.push(Backtrace::force_capture());
+            TRACES.set(Some(traces));
+        }
         unsafe { System.alloc(layout) }
     }
 
@@ -25,13 +32,44 @@ unsafe impl GlobalAlloc for Counting {
 }
 
 #[global_allocator]
-static ALLOCATOR: Counting = Counting;
+static ALLOCATOR: Tracing = Tracing;
+
+/// How often each of our functions allocates while some work is done.
+fn allocations(work: impl FnOnce()) -> BTreeMap<String, usize> {
+    TRACES.set(Some(Box::leak(Box::default())));
+    work();
+    let mut counts = BTreeMap::new();
+    for trace in TRACES.take().unwrap().drain(..).map(|trace| trace.to_string()) {
+        // Handing Rapier a body adds it to a list of changed ones, in code that is inlined into ours.
+        if !trace.contains("rapier3d_f64::pipeline") && !trace.contains("Twin::write_") {
+            let ours = trace.lines().filter(|line| line.contains("farhand::")).take(2);
+            *counts.entry(ours.filter_map(|line| Some(line.split_once(':')?.1)).collect()).or_default() += 1;
+        }
+    }
+    counts
+}
 
 #[test]
 fn a_steady_rk4_step_allocates_nothing() {
-    let mut run = start(Scene::open(bundled_scene_path("free_flyer")).unwrap(), &[]);
-    run.advance(0.1);
-    let before = ALLOCATIONS.get();
-    run.advance(0.5);
-    assert_eq!(ALLOCATIONS.get(), before);
+    assert_eq!(allocations(|| drop(std::hint::black_box(vec![1]))).into_values().sum::<usize>(), 1);
+    let mut found = BTreeMap::new();
+    for name in bundled_scene_names() {
+        let mut scene = Scene::open(name).unwrap();
+        let settings = scene.settings().unwrap();
+        if settings.simulation.integrator == Integrator::Rk4 {
+            // Ellipsoids are an analysis, which allocates whenever a check or a plot reads them.
+            for (index, _) in
+                settings.checks.iter().enumerate().filter(|(_, check)| check.signal.contains("semi_axes"))
+            {
+                scene.set(&format!("checks.{index}.before=0")).unwrap();
+            }
+            let mut run = start(scene, &[]);
+            for _ in 0..4 {
+                run.advance(settings.simulation.duration.0 * 0.21);
+                let counts = allocations(|| (0..30).for_each(|_| run.step().unwrap()));
+                found.extend(counts.into_iter().map(|(place, count)| ((name, place), count)));
+            }
+        }
+    }
+    assert!(found.is_empty(), "{}", found.iter().map(|one| format!("{one:?}\n")).collect::<String>());
 }

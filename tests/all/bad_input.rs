@@ -25,7 +25,7 @@ fn a_faulty_urdf_is_refused() {
         (adding(&fixed("twice", ["base", "bob"])), &["r.urdf:5:", "`twice` closes a loop"]),
         (good.replace("value=\"2\"", "value=\"-2\""), &["r.urdf:3:", "<mass> in link `bob` is negative"]),
         (good.replace("0 0 -0.5", "0 nan 0"), &["r.urdf:3:", "not finite"]),
-        (good.replace("0 0 -0.5", "0,5 0 0"), &["r.urdf:3:", "not a number"]),
+        (good.replace("0 0 -0.5", "O.5 0 0"), &["r.urdf:3:", "not a number"]),
         (good.replace("0 0 -0.5", "${x} 0 0"), &["r.urdf:3:", "xacro"]),
         (good.replace("0 1 0", "0 0 0"), &["r.urdf:4:", "axis of joint `j`"]),
         (pendulum(r#"<limit lower="1" upper="-1"/>"#), &["r.urdf:4:", "lower limit"]),

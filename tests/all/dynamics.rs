@@ -186,3 +186,30 @@ fn inverse_kinematics_stretches_toward_a_point_out_of_reach() {
     );
     assert!(!reach.reached() && (reach.error - 0.8).abs() < 1e-4, "{reach:?}");
 }
+
+#[test]
+fn the_solvers_that_work_in_place_agree_with_nalgebras() {
+    use farhand::dynamics::{factor_semidefinite, orthogonalise_columns, solve_semidefinite};
+
+    use crate::support::assert_near;
+    let mut noise = farhand::simulation::Noise::new(0, "in place");
+    for rank in 1..=6 {
+        let root = nalgebra::DMatrix::from_fn(6, rank, |_, _| noise.normal(1.0));
+        let (matrix, mut turned) = (&root * root.transpose(), root.clone().insert_row(6, 1.0));
+        let (mut factor, wanted) = (matrix.clone(), matrix.column_sum());
+        let mut found = wanted.clone();
+        factor_semidefinite(&mut factor);
+        solve_semidefinite(&factor, found.as_mut_slice());
+        assert_near("residual", (matrix * found - wanted).norm(), 0.0, 1e-9);
+
+        orthogonalise_columns(&mut turned);
+        let mut lengths: Vec<_> = turned.rows(0, 6).column_iter().map(|column| column.norm()).collect();
+        lengths.sort_by(|a, b| b.total_cmp(a));
+        assert_near(
+            "singular values",
+            (root.singular_values() - nalgebra::DVector::from_vec(lengths)).norm(),
+            0.0,
+            1e-12,
+        );
+    }
+}

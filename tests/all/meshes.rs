@@ -32,7 +32,7 @@ fn floats<'a>(points: impl IntoIterator<Item = &'a Vec3>) -> Vec<u8> {
 }
 
 pub fn stl_binary() -> Vec<u8> {
-    let facets =
+    let facets: Vec<u8> =
         brick().corners().flat_map(|corners| [vec![0; 12], floats(&corners), vec![0; 2]].concat()).collect();
     [format!("{:80}", "solid a\nfacet normal").into(), 12_u32.to_le_bytes().into(), facets].concat::<u8>()
 }

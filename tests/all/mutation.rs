@@ -80,11 +80,11 @@ fn a_damaged_urdf() {
 #[test]
 fn a_damaged_xacro_or_yaml_file() {
     let files = [
-        ("s.toml", on_the_ground("arm/urdf/arm.urdf.xacro")),
-        ("arm/urdf/arm.urdf.xacro", include_bytes!("../data/arm/urdf/arm.urdf.xacro").into()),
-        ("arm/urdf/parts.xacro", include_bytes!("../data/arm/urdf/parts.xacro").into()),
-        ("arm/urdf/tool.xacro", include_bytes!("../data/arm/urdf/tool.xacro").into()),
-        ("arm/config/arm.yaml", include_bytes!("../data/arm/config/arm.yaml").into()),
+        ("s.toml", on_the_ground("/arm/urdf/arm.urdf.xacro")),
+        ("/arm/urdf/arm.urdf.xacro", include_bytes!("../data/arm/urdf/arm.urdf.xacro").into()),
+        ("/arm/urdf/parts.xacro", include_bytes!("../data/arm/urdf/parts.xacro").into()),
+        ("/arm/urdf/tool.xacro", include_bytes!("../data/arm/urdf/tool.xacro").into()),
+        ("/arm/config/arm.yaml", include_bytes!("../data/arm/config/arm.yaml").into()),
     ];
     files[1..].iter().for_each(|(name, _)| survives(&files, name));
 }

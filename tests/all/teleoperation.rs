@@ -91,8 +91,8 @@ fn centaur_follows_its_operator_and_the_passive_joints_are_known() {
         .flat_map(|side| ["upper_arm", "forearm", "hand"].map(|limb| format!("{side}_{limb}")))
         .collect();
     let (mut directions, mut worst) = (vec![Vec::new(); limbs.len()], [0.0_f64; 3]);
-    for _ in 0..2400 {
-        run.advance(0.005);
+    for _ in 0..3000 {
+        run.advance(0.004);
         for (limb, seen) in limbs.iter().zip(&mut directions) {
             seen.push(
                 ["operator", "centaur"]
@@ -118,7 +118,7 @@ fn centaur_follows_its_operator_and_the_passive_joints_are_known() {
     };
     let total = |lag: &usize| directions.iter().map(|seen| error(seen, *lag)).sum::<f64>();
     let lag = (0..60).min_by(|a, b| total(a).total_cmp(&total(b))).unwrap();
-    assert_near("delay, s", lag as f64 * 0.005, 0.0, 0.12);
+    assert_near("delay, s", lag as f64 * 0.004, 0.0, 0.12);
     limbs
         .iter()
         .zip(&directions)
@@ -203,7 +203,7 @@ fn a_lost_link_holds_the_robot_still_and_it_resumes_gently() {
         assert!(peak(&run.trace(&speed, 0.5)) < 1e-3 && run.get(&format!("controllers.{goal}.phase")) == 0.0);
         let speeds = run.trace(&speed, 0.9);
         assert!(
-            peak(&speeds[..100]) < 0.6
+            peak(&speeds[..speeds.len() / 9]) < 0.6
                 && peak(&speeds) > 0.02
                 && run.get(&format!("controllers.{goal}.phase")) == 1.0,
             "{name}"

@@ -32,7 +32,7 @@ def packages(monkeypatch):
 
 def expanded(path, folder, arguments=None):
     urdf = folder / "expanded.urdf"
-    urdf.write_text(xacro.process_file(str(path), mappings=dict(arguments or {})).toxml())
+    urdf.write_text(xacro.process_file(str(path), mappings={"name": "arm"} | (arguments or {})).toxml())
     return urdf
 
 

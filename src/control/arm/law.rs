@@ -1,12 +1,16 @@
 //! The laws of an arm that carries a payload on a force sensor.
 
-use nalgebra::{DVector, Matrix6, Matrix6xX};
+use nalgebra::{Matrix6, Matrix6xX};
 
 use crate::spatial::{Twist, Wrench};
 
 /// The joint speeds that give a twist: Jᵀ (J Jᵀ)⁻¹ V, except that a singular value below `floor` counts as
 /// that much. So it is exact away from singular poses, and bounded at them.
-pub fn damped_inverse(jacobian: &Matrix6xX<f64>, twist: &Twist, floor: f64) -> DVector<f64> {
+pub fn damped_inverse<'a>(
+    jacobian: &'a Matrix6xX<f64>,
+    twist: &Twist,
+    floor: f64,
+) -> impl Iterator<Item = f64> + Clone + use<'a> {
     let gram: Matrix6<f64> = jacobian.column_iter().map(|column| column * column.transpose()).sum();
     let clear = (gram - Matrix6::identity() * floor * floor).cholesky().and_then(|_| gram.cholesky());
     let weights = clear.map_or_else(
@@ -17,7 +21,7 @@ pub fn damped_inverse(jacobian: &Matrix6xX<f64>, twist: &Twist, floor: f64) -> D
         },
         |gram| gram.solve(&twist.vector()),
     );
-    jacobian.tr_mul(&weights)
+    (0..jacobian.ncols()).map(move |joint| jacobian.column(joint).dot(&weights))
 }
 
 /// A Kalman filter for a wrench that wanders as a random walk, alike on each axis.

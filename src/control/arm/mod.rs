@@ -4,7 +4,7 @@
 
 mod law;
 
-use nalgebra::{DVector, Matrix6xX};
+use nalgebra::Matrix6xX;
 use schemars::JsonSchema;
 use serde::Deserialize;
 
@@ -279,13 +279,13 @@ impl Arm {
             return Err(Halt::OutOfReach);
         }
         let wanted = *twist + error * self.settings.tracking_gain.0;
-        let speeds: DVector<f64> = damped_inverse(&self.jacobian, &wanted, self.settings.singular_value.0);
-        let possible = |(axis, speed): (&Axis, &f64)| {
+        let speeds = damped_inverse(&self.jacobian, &wanted, self.settings.singular_value.0);
+        let possible = |(axis, speed): (&Axis, f64)| {
             axis.limits.velocity.map_or(1.0, |top| MARGINS.0 * top / speed.abs())
         };
-        let share = self.axes.iter().zip(&speeds).map(possible).fold(1.0, f64::min);
+        let share = self.axes.iter().zip(speeds.clone()).map(possible).fold(1.0, f64::min);
         let tree = physics.mechanism(self.tool.mechanism).tree();
-        for (axis, speed) in self.axes.iter().zip(&speeds) {
+        for (axis, speed) in self.axes.iter().zip(speeds) {
             let position =
                 tree.dofs()[axis.dof].position.map_or(0.0, |index| self.belief.state().position[index]);
             let [down, up] =

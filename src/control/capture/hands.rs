@@ -2,7 +2,7 @@
 
 use super::route::Point;
 use crate::control::Belief;
-use crate::control::resolved_rate::{Demand, JacobianKind, joint_speeds};
+use crate::control::resolved_rate::{Demand, JacobianKind, RateSolver};
 use crate::devices::JointPorts;
 use crate::dynamics::{Axes, Kinematics, State, Tree};
 use crate::input::{Each, Problem};
@@ -10,6 +10,9 @@ use crate::model::LinkId;
 use crate::physics::{MechanismId, Physics};
 use crate::simulation::{Builder, SignalId, Signals};
 use crate::spatial::{Twist, Vec3};
+
+/// The gain on a pad's error, in 1/s, and the singular value below which the inverse is damped, in m.
+const LAW: (f64, f64) = (12.0, 0.02);
 
 #[derive(Clone, Debug)]
 pub struct Hands {
@@ -22,6 +25,11 @@ pub struct Hands {
     /// Where the servos have been told to be. Against a disc the pads stay short of it, which makes the squeeze.
     commanded: State,
     measured: Belief,
+    /// Space for the kinematics of that command, and for the speeds that move it on.
+    kinematics: Kinematics,
+    solver: RateSolver,
+    axes: Axes,
+    speeds: Vec<f64>,
 }
 
 /// Where the pads are in the robot's frame.
@@ -59,6 +67,10 @@ impl Hands {
             joints,
             commanded: builder.mechanism(robot).state().clone(),
             measured: Belief::new(builder, robot)?,
+            kinematics: builder.mechanism(robot).kinematics().clone(),
+            solver: RateSolver::new(&model.tree, 6, JacobianKind::Generalized, LAW.1),
+            axes: Axes::position(),
+            speeds: vec![0.0; ports.len()],
         })
     }
 
@@ -79,8 +91,8 @@ impl Hands {
         (0..=POINTS).flat_map(|point| at(f64::from(point) / f64::from(POINTS))).collect()
     }
 
-    fn drive(&mut self, signals: &mut Signals, speeds: impl IntoIterator<Item = f64>, period: f64) {
-        for (&(index, [position, velocity], _), speed) in self.joints.iter().zip(speeds) {
+    fn drive(&mut self, signals: &mut Signals, period: f64) {
+        for (&(index, [position, velocity], _), &speed) in self.joints.iter().zip(&self.speeds) {
             self.commanded.position[index] += speed * period;
             signals.set(position, self.commanded.position[index]);
             signals.set(velocity, speed);
@@ -89,41 +101,46 @@ impl Hands {
 
     /// Keeps the arms as they are.
     pub fn rest(&mut self, signals: &mut Signals) {
-        self.drive(signals, std::iter::repeat(0.0), 0.0);
+        self.speeds.fill(0.0);
+        self.drive(signals, 0.0);
     }
 
     /// Moves the joints in step toward their open positions, and returns whether they are there.
     pub fn open(&mut self, signals: &mut Signals, period: f64) -> bool {
         /// The fastest joint's speed, in rad/s, the rate at which it closes in, in 1/s, and near enough, in rad.
         const PACE: (f64, f64, f64) = (0.9, 4.0, 0.01);
-        let gaps: Vec<_> =
-            self.joints.iter().map(|&(index, _, open)| open - self.commanded.position[index]).collect();
-        let widest = gaps.iter().fold(0.0, |widest, gap| gap.abs().max(widest));
-        self.drive(signals, gaps.iter().map(|gap| gap * (PACE.0 / widest).min(PACE.1)), period);
+        let gaps = self.joints.iter().map(|&(index, _, open)| open - self.commanded.position[index]);
+        let widest = gaps.clone().fold(0.0, |widest, gap| gap.abs().max(widest));
+        self.speeds
+            .iter_mut()
+            .zip(gaps)
+            .for_each(|(speed, gap)| *speed = gap * (PACE.0 / widest).min(PACE.1));
+        self.drive(signals, period);
         widest < PACE.2
     }
 
     /// Moves the pads toward points in the robot's frame, through the generalized Jacobian.
     pub fn reach(&mut self, tree: &Tree, signals: &mut Signals, goals: [Point; 2], period: f64) {
-        /// The gain on a pad's error, in 1/s, and the singular value below which the inverse is damped, in m.
-        const LAW: (f64, f64) = (12.0, 0.02);
-        let (kinematics, axes) = (Kinematics::new(tree, &self.commanded), Axes::position());
+        self.kinematics.update(tree, &self.commanded);
+        let kinematics = &self.kinematics;
         let (now, heading) =
-            (places(tree, &kinematics, self.pads), kinematics.origin_from_link(tree, LinkId::ROOT).rotation);
+            (places(tree, kinematics, self.pads), kinematics.origin_from_link(tree, LinkId::ROOT).rotation);
         let demands = [0, 1].map(|side| {
             let velocity = Twist::new(heading * (goals[side] - now[side]).push(0.0) * LAW.0, Vec3::zeros());
-            Demand { link: self.pads[side], axes: &axes, velocity }
+            Demand { link: self.pads[side], axes: &self.axes, velocity }
         });
-        let speeds =
-            joint_speeds((tree, &kinematics), &self.dofs, &demands, JacobianKind::Generalized, LAW.1);
-        self.drive(signals, speeds.iter().copied(), period);
+        let found =
+            self.solver.joint_speeds((tree, kinematics), |dof| self.dofs.contains(&dof), demands.into_iter());
+        self.speeds.iter_mut().zip(&self.dofs).for_each(|(speed, &dof)| *speed = found[dof]);
+        self.drive(signals, period);
     }
 
     /// Whether each pad is kept more than `least` outward of where it was told to be.
     pub fn are_resisted(&mut self, physics: &Physics, signals: &mut Signals, least: f64) -> bool {
         let tree = physics.mechanism(self.robot).tree();
         self.measured.update(physics, signals, None);
-        let [found, told] = [self.measured.kinematics(), &Kinematics::new(tree, &self.commanded)]
+        self.kinematics.update(tree, &self.commanded);
+        let [found, told] = [self.measured.kinematics(), &self.kinematics]
             .map(|kinematics| places(tree, kinematics, self.pads));
         found[0].y - told[0].y > least && told[1].y - found[1].y > least
     }

@@ -1,12 +1,12 @@
 //! Resolved-rate control of one or several tips, on a base that may recoil.
 
-use nalgebra::{DMatrix, DVector};
+use nalgebra::{DMatrix, Matrix6};
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-use crate::dynamics::{Axes, Kinematics, Tree, generalized_jacobian, jacobian, mass_matrix};
+use crate::dynamics::{Axes, Kinematics, Tree, orthogonalise_columns};
 use crate::model::LinkId;
-use crate::spatial::Twist;
+use crate::spatial::{Inertia, Twist};
 
 /// The map from joint speeds to a tip's velocity.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
@@ -30,35 +30,79 @@ pub struct Demand<'a> {
     pub velocity: Twist,
 }
 
-/// The speeds of `dofs` that come nearest to the demands: J⁺ v, where a singular value σ below `floor` is
-/// inverted as σ / floor², so that they stay bounded at a dynamic singularity.
-pub fn joint_speeds(
-    (tree, kinematics): (&Tree, &Kinematics),
-    dofs: &[usize],
-    demands: &[Demand<'_>],
+/// Finds joint speeds, with the space to do it in.
+#[derive(Clone, Debug)]
+pub struct RateSolver {
     kind: JacobianKind,
     floor: f64,
-) -> DVector<f64> {
-    let (base, inertia) = (tree.base_dofs(), mass_matrix(tree, kinematics));
-    let (mut normal, mut wanted) = (DMatrix::zeros(dofs.len(), dofs.len()), DVector::zeros(dofs.len()));
-    for demand in demands {
-        let whole = jacobian(tree, kinematics, demand.link);
-        let recoiling = (kind == JacobianKind::Generalized && base > 0)
-            .then(|| generalized_jacobian(tree, &whole, &inertia))
-            .flatten();
-        let mut joints = recoiling.unwrap_or_else(|| whole.columns(base, whole.ncols() - base).into());
-        for coupling in tree.couplings() {
-            let follower = joints.column(coupling.follower - base) * coupling.ratio;
-            joints.column_mut(coupling.leader - base).axpy(1.0, &follower, 1.0);
-        }
-        let rows = demand
-            .axes
-            .select(&joints)
-            .select_columns(&dofs.iter().map(|dof| dof - base).collect::<Vec<_>>());
-        normal += rows.tr_mul(&rows);
-        wanted += rows.tr_mul(&demand.axes.pick(&demand.velocity));
+    /// Each body's inertia with that of all beyond it.
+    composites: Vec<Inertia>,
+    /// The Jacobian's transpose, above a row of the wanted velocities.
+    system: DMatrix<f64>,
+    speeds: Vec<f64>,
+}
+
+impl RateSolver {
+    /// For demands on so many `axes` in all. `floor` is as in [`joint_speeds`](Self::joint_speeds).
+    pub fn new(tree: &Tree, axes: usize, kind: JacobianKind, floor: f64) -> Self {
+        let (composites, dofs) = (vec![Inertia::default(); tree.bodies().len()], tree.dofs().len());
+        Self { kind, floor, composites, system: DMatrix::zeros(dofs + 1, axes), speeds: vec![0.0; dofs] }
     }
-    let mut modes = normal.symmetric_eigen();
-    modes.eigenvalues.apply(|square: &mut f64| *square = square.max(floor * floor).recip());
-    modes.recompose() * wanted
+
+    /// The map from a momentum that the joints make to the twist with which the base takes it back.
+    fn recoil(&mut self, tree: &Tree, kinematics: &Kinematics) -> Matrix6<f64> {
+        let base = if self.kind == JacobianKind::Generalized { tree.base_dofs() } else { 0 };
+        self.composites.copy_from_slice(&kinematics.inertias);
+        for (index, body) in tree.bodies().iter().enumerate().skip(1).rev() {
+            self.composites[body.parent] = self.composites[body.parent] + self.composites[index];
+        }
+        let (mut axes, mut padding) = (Matrix6::zeros(), Matrix6::identity());
+        for dof in 0..base {
+            axes.set_column(dof, &kinematics.axes[dof].vector());
+            padding[(dof, dof)] = 0.0;
+        }
+        let inertia = axes.tr_mul(&(self.composites[1].matrix() * axes)) + padding;
+        inertia.cholesky().map_or(Matrix6::zeros(), |inertia| -axes * inertia.solve(&axes.transpose()))
+    }
+
+    /// The speed of each degree of freedom, such that those that are `free` come nearest to the demands: J⁺ v,
+    /// where a singular value σ below `floor` is inverted as σ / floor². So they stay bounded at a dynamic singularity.
+    pub fn joint_speeds<'a>(
+        &mut self,
+        (tree, kinematics): (&Tree, &Kinematics),
+        free: impl Fn(usize) -> bool,
+        demands: impl Iterator<Item = Demand<'a>>,
+    ) -> &[f64] {
+        let (recoil, count, mut first) = (self.recoil(tree, kinematics), self.speeds.len(), 0);
+        self.system.fill(0.0);
+        for demand in demands {
+            let (point, carrier) = (kinematics.link_offset(tree, demand.link), tree.frame(demand.link).body);
+            let mut add = |row: usize, twist: Twist| {
+                (first..)
+                    .zip(demand.axes.rows())
+                    .for_each(|(column, &axis)| self.system[(row, column)] += twist.vector()[axis]);
+            };
+            for (dof, axis) in kinematics.axes.iter().enumerate().skip(tree.base_dofs()) {
+                let coupling = tree.couplings().iter().find(|coupling| coupling.follower == dof);
+                let (leader, ratio) =
+                    coupling.map_or((dof, 1.0), |coupling| (coupling.leader, coupling.ratio));
+                let carries = tree.ancestors(carrier).any(|body| body.dofs.contains(&dof));
+                let recoiling =
+                    Twist::from(recoil * self.composites[tree.dofs()[dof].body].momentum(axis).vector());
+                add(
+                    leader,
+                    (*axis * f64::from(carries) + recoiling).at(&point) * (ratio * f64::from(free(leader))),
+                );
+            }
+            add(count, demand.velocity);
+            first += demand.axes.rows().len();
+        }
+        orthogonalise_columns(&mut self.system);
+        self.speeds.fill(0.0);
+        for mode in self.system.column_iter() {
+            let weight = mode[count] / mode.rows(0, count).norm_squared().max(self.floor * self.floor);
+            self.speeds.iter_mut().zip(&mode).for_each(|(speed, part)| *speed += weight * part);
+        }
+        &self.speeds
+    }
 }

@@ -7,7 +7,7 @@ use bevy_ecs::prelude::*;
 use schemars::JsonSchema;
 use serde::Deserialize;
 
-pub use law::{Demand, JacobianKind, joint_speeds};
+pub use law::{Demand, JacobianKind, RateSolver};
 
 use super::pose_hold::pose_error;
 use super::waypoints::minimum_jerk;
@@ -84,6 +84,8 @@ struct Tip {
     leader: Option<PosePort>,
     path: PosePath,
     error: SignalId,
+    /// What was last demanded of it.
+    velocity: Twist,
 }
 
 #[derive(Component, Clone)]
@@ -95,9 +97,8 @@ struct ResolvedRate {
     dofs: Vec<usize>,
     /// For each of those, its command, its speed limit and the speed last found.
     commands: Vec<(SignalId, f64, f64)>,
-    jacobian: JacobianKind,
+    solver: RateSolver,
     gain: f64,
-    floor: f64,
     brake: [f64; 2],
     ticker: Ticker,
     phase: SignalId,
@@ -117,6 +118,7 @@ impl Tip {
             leader: leader.map(|(_, port)| port),
             path: path.map_err(|problem| problem.under(&["path"]))?,
             error: builder.declare([Signal::new(name, "m")]).id(0),
+            velocity: Twist::zero(),
         })
     }
 
@@ -167,8 +169,9 @@ impl Kind for ResolvedRate {
         let tips = tips.map(|(index, tip)| {
             Tip::new(builder, robot, tip).map_err(|problem| problem.under(&["tips", &index.to_string()]))
         });
-        let (tips, moves) =
-            (tips.collect::<Result<_, _>>()?, builder.mechanism(robot).tree().base() != Base::Fixed);
+        let (tips, tree) = (tips.collect::<Result<Vec<_>, _>>()?, builder.mechanism(robot).tree());
+        let (axes, moves) = (tips.iter().map(|tip| tip.axes.rows().len()).sum(), tree.base() != Base::Fixed);
+        let solver = RateSolver::new(tree, axes, settings.jacobian, settings.singular_value.0);
         Ok(Self {
             robot,
             base: moves
@@ -178,9 +181,8 @@ impl Kind for ResolvedRate {
             tips,
             dofs: ports.iter().map(|&(dof, _)| dof).collect(),
             commands,
-            jacobian: settings.jacobian,
+            solver,
             gain: settings.gain.0,
-            floor: settings.singular_value.0,
             brake,
             ticker: Ticker::new(Some(settings.rate.0), builder.timestep()),
             phase: builder.declare_phase(&["tracking", "braking", "at rest"]),
@@ -202,7 +204,7 @@ impl ResolvedRate {
         let (tree, kinematics) = (physics.mechanism(self.robot).tree(), self.belief.kinematics());
         // A speed is held for a period, so it is that of the period's middle.
         let lead = self.ticker.steps_per_tick() * physics.stepping().timestep / 2.0;
-        let demands = self.tips.iter().map(|tip| {
+        for tip in &mut self.tips {
             let (goal, velocity) = tip.goal(signals, physics.time(), lead);
             let error = pose_error(&kinematics.world_from_link(tree, tip.link), &goal);
             signals.set(
@@ -215,39 +217,34 @@ impl ResolvedRate {
                     .sum::<f64>()
                     .sqrt(),
             );
-            Demand { link: tip.link, axes: &tip.axes, velocity: velocity + error * self.gain }
-        });
-        let demands: Vec<_> = demands.collect();
-        let solve = |dofs: &[usize]| {
-            let found = joint_speeds((tree, kinematics), dofs, &demands, self.jacobian, self.floor);
-            self.dofs
-                .iter()
-                .map(|dof| dofs.iter().position(|own| own == dof).map_or(0.0, |index| found[index]))
-                .collect::<Vec<_>>()
-        };
+            tip.velocity = velocity + error * self.gain;
+        }
+        let demands =
+            self.tips.iter().map(|tip| Demand { link: tip.link, axes: &tip.axes, velocity: tip.velocity });
+        let mut speeds =
+            self.solver.joint_speeds((tree, kinematics), |dof| self.dofs.contains(&dof), demands.clone());
+        self.commands.iter_mut().zip(&self.dofs).for_each(|(command, &dof)| command.2 = speeds[dof]);
         // A joint that would soon meet its stop cannot help, so the others are solved for without it.
-        let is_free = |&(&dof, speed): &(&usize, &f64)| {
+        let has_room = |(&dof, &(.., speed)): (&usize, &(SignalId, f64, f64))| {
             let (described, positions) = (&tree.dofs()[dof], &self.belief.state().position);
             described.position.zip(described.range).is_none_or(|(index, [lower, upper])| {
-                if *speed > 0.0 {
+                if speed > 0.0 {
                     positions[index] < upper - STOP_MARGIN
                 } else {
                     positions[index] > lower + STOP_MARGIN
                 }
             })
         };
-        let mut speeds = solve(&self.dofs);
-        let free: Vec<_> = self.dofs.iter().zip(&speeds).filter(is_free).map(|(&dof, _)| dof).collect();
-        if free.len() < self.dofs.len() {
-            speeds = if free.is_empty() { vec![0.0; speeds.len()] } else { solve(&free) };
+        let joints = || self.dofs.iter().zip(&self.commands);
+        if !joints().all(has_room) {
+            speeds = self.solver.joint_speeds(
+                (tree, kinematics),
+                |dof| joints().any(|joint| *joint.0 == dof && has_room(joint)),
+                demands,
+            );
         }
-        let share = self
-            .commands
-            .iter()
-            .zip(&speeds)
-            .map(|((_, top, _), speed)| top / speed.abs())
-            .fold(1.0, f64::min);
-        self.commands.iter_mut().zip(&speeds).for_each(|(command, speed)| command.2 = speed * share);
+        let share = joints().map(|(&dof, (_, top, _))| top / speeds[dof].abs()).fold(1.0, f64::min);
+        self.commands.iter_mut().zip(&self.dofs).for_each(|(command, &dof)| command.2 = speeds[dof] * share);
     }
 }
 

@@ -6,7 +6,7 @@ use serde::Deserialize;
 
 use super::follower::{Follower, PosturePort};
 use crate::control::pose_hold::pose_error;
-use crate::control::resolved_rate::{Demand, JacobianKind, joint_speeds};
+use crate::control::resolved_rate::{Demand, JacobianKind, RateSolver};
 use crate::dynamics::{Axes, Kinematics, State};
 use crate::input::{Positive, Problem};
 use crate::model::LinkId;
@@ -51,6 +51,9 @@ impl Default for Settings {
     }
 }
 
+/// The longest step, in m and in rad, and the singular value below which it is damped.
+const CAUTION: (f64, f64) = (0.05, 0.08);
+
 #[derive(Component, Clone)]
 pub struct TcpMap {
     robot: MechanismId,
@@ -62,6 +65,9 @@ pub struct TcpMap {
     follower: Follower,
     /// The robot as it has been told to be.
     commanded: State,
+    kinematics: Kinematics,
+    solver: RateSolver,
+    goals: Vec<f64>,
     /// The hand's and the tool's poses when the clutch was let in.
     anchors: Option<[Pose; 2]>,
     phase: SignalId,
@@ -77,10 +83,19 @@ impl Kind for TcpMap {
     fn build(settings: Settings, builder: &mut Builder<'_>) -> Result<Self, Problem> {
         let robot = builder.robot(settings.robot.as_deref())?;
         let clutch = settings.clutch.map(|name| builder.signals().find(&name)).transpose();
+        let axes: Axes = settings.axes.as_deref().map_or(Ok(Axes::pose()), str::parse)?;
         Ok(Self {
             robot,
+            solver: RateSolver::new(
+                builder.mechanism(robot).tree(),
+                axes.rows().len(),
+                JacobianKind::Ordinary,
+                CAUTION.1,
+            ),
+            kinematics: builder.mechanism(robot).kinematics().clone(),
+            goals: Vec::new(),
             tool: builder.mechanism(robot).robot().find_frame(settings.frame.as_deref())?,
-            axes: settings.axes.as_deref().map_or(Ok(Axes::pose()), str::parse)?,
+            axes,
             posture: PosturePort::new(builder, &settings.posture, settings.timeout.0)?,
             scale: settings.scale.0,
             clutch: clutch.map_err(|problem| problem.under(&["clutch"]))?,
@@ -103,17 +118,15 @@ impl Kind for TcpMap {
 }
 
 impl TcpMap {
-    /// The joint positions one Newton step toward where the hand puts the tool.
-    fn goals(&mut self, physics: &Physics, signals: &mut Signals, hand: &Pose) -> Vec<f64> {
-        /// The longest step, in m and in rad, and the singular value below which it is damped.
-        const CAUTION: (f64, f64) = (0.05, 0.08);
+    /// Sets the goals one Newton step toward where the hand puts the tool.
+    fn aim(&mut self, physics: &Physics, signals: &mut Signals, hand: &Pose) {
         let tree = physics.mechanism(self.robot).tree();
         for (&dof, &position) in self.follower.dofs.iter().zip(&self.follower.positions) {
             tree.dofs()[dof].position.into_iter().for_each(|index| self.commanded.position[index] = position);
         }
         self.commanded.follow_mimics(tree);
-        let kinematics = Kinematics::new(tree, &self.commanded);
-        let tool = kinematics.world_from_link(tree, self.tool);
+        self.kinematics.update(tree, &self.commanded);
+        let tool = self.kinematics.world_from_link(tree, self.tool);
         let [from, to] = *self.anchors.get_or_insert([*hand, tool]);
         let place = to.translation.vector + (hand.translation.vector - from.translation.vector) * self.scale;
         let error = pose_error(
@@ -123,14 +136,15 @@ impl TcpMap {
         signals.write(self.outputs, place.iter().copied().chain([error.linear.norm()]));
         let velocity =
             Twist::new(error.linear.cap_magnitude(CAUTION.0), error.angular.cap_magnitude(CAUTION.0));
-        let step = joint_speeds(
-            (tree, &kinematics),
-            &self.follower.dofs,
-            &[Demand { link: self.tool, axes: &self.axes, velocity }],
-            JacobianKind::Ordinary,
-            CAUTION.1,
+        let (demand, Follower { dofs, positions, .. }) =
+            (Demand { link: self.tool, axes: &self.axes, velocity }, &self.follower);
+        let step = self.solver.joint_speeds(
+            (tree, &self.kinematics),
+            |dof| dofs.contains(&dof),
+            std::iter::once(demand),
         );
-        self.follower.positions.iter().zip(&step).map(|(position, step)| position + step).collect()
+        self.goals.clear();
+        self.goals.extend(positions.iter().zip(dofs).map(|(position, &dof)| position + step[dof]));
     }
 }
 
@@ -140,9 +154,12 @@ fn control(mut maps: Query<&mut TcpMap>, physics: Res<Physics>, mut signals: Res
             map.posture.read(&signals, physics.time()),
             map.clutch.is_some_and(|clutch| signals.measure(clutch, &physics) > 0.5),
         );
-        let goals = posture.filter(|_| !free).map(|(_, hand, _)| map.goals(&physics, &mut signals, &hand));
-        map.anchors.take_if(|_| goals.is_none());
-        map.follower.lead(&mut signals, goals.as_deref(), physics.stepping().timestep);
+        let (map, hand) = (&mut *map, posture.filter(|_| !free).map(|(_, hand, _)| hand));
+        match &hand {
+            Some(hand) => map.aim(&physics, &mut signals, hand),
+            None => map.anchors = None,
+        }
+        map.follower.lead(&mut signals, hand.map(|_| &map.goals[..]), physics.stepping().timestep);
         signals.set(map.phase, posture.map_or(0.0, |_| 1.0 + f64::from(free)));
     }
 }

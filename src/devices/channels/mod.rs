@@ -38,6 +38,8 @@ struct Relay {
     upstream: Option<SignalId>,
     /// When each was sent and when it arrives, in order of arrival.
     under_way: VecDeque<([f64; 2], Vec<f64>)>,
+    /// The space of packets that have arrived, to be used again.
+    spare: Vec<Vec<f64>>,
     /// When the latest to have arrived was sent.
     newest: f64,
 }
@@ -85,6 +87,7 @@ impl Relay {
             status,
             upstream,
             under_way: VecDeque::new(),
+            spare: Vec::new(),
             newest: 0.0,
         })
     }
@@ -95,8 +98,10 @@ impl Relay {
 
     /// Samples the inputs now, to arrive at a time.
     fn send(&mut self, physics: &Physics, signals: &mut Signals, arrival: f64) {
-        let packet =
-            ([physics.time(), arrival], self.inputs.iter().map(|&id| signals.measure(id, physics)).collect());
+        let mut values = self.spare.pop().unwrap_or_default();
+        values.clear();
+        values.extend(self.inputs.iter().map(|&id| signals.measure(id, physics)));
+        let packet = ([physics.time(), arrival], values);
         self.under_way.insert(self.under_way.partition_point(|([_, other], _)| *other <= arrival), packet);
     }
 
@@ -109,8 +114,9 @@ impl Relay {
         {
             if sent >= self.newest {
                 (self.newest, count) = (sent, count + 1.0);
-                signals.write(self.outputs, values);
+                signals.write(self.outputs, values.iter().copied());
             }
+            self.spare.push(values);
         }
         signals.write(self.status, [count, now - self.newest]);
     }

@@ -4,6 +4,7 @@ mod blobs;
 mod filter;
 
 use std::f64::consts::PI;
+use std::sync::Arc;
 
 use bevy_app::App;
 use bevy_ecs::prelude::*;
@@ -112,7 +113,7 @@ impl TrackPort {
 
 #[derive(Clone)]
 struct Track {
-    name: String,
+    name: Arc<str>,
     settings: TrackSettings,
     /// For each mark, its hue and where it was last, or where the user pointed.
     marks: Vec<(Hue, Option<Vector2<f64>>)>,
@@ -126,6 +127,8 @@ struct Vision {
     feed: usize,
     tracks: Vec<Track>,
     last_image: Option<f64>,
+    /// Space for the places of the marks that one may be confused with.
+    rivals: Vec<(Pixel, f64)>,
 }
 
 impl Track {
@@ -217,7 +220,7 @@ impl Kind for Vision {
             );
             tracks.push(Track {
                 marks: hues.map(|hue| (hue, pointed)).collect(),
-                name,
+                name: name.into(),
                 settings: own,
                 filters: None,
                 outputs,
@@ -225,7 +228,7 @@ impl Kind for Vision {
         }
         // Those that the user has pointed at claim their pixels first.
         tracks.sort_by_key(|track| track.settings.object.is_none());
-        Ok(Self { feed, tracks, last_image: None })
+        Ok(Self { feed, tracks, last_image: None, rivals: Vec::new() })
     }
 
     fn systems() -> Systems {
@@ -244,7 +247,7 @@ impl Kind for Vision {
 impl Vision {
     fn look(&mut self, image: &Image, detections: &mut Vec<Detection>) {
         for index in 0..self.tracks.len() {
-            let find = |&mark: &(Hue, _)| {
+            let mut find = |&mark: &(Hue, _)| {
                 let others = self
                     .tracks
                     .iter()
@@ -255,19 +258,22 @@ impl Vision {
                     let alike = other.marks.iter().filter(|(hue, _)| hue.rgb == mark.0.rgb);
                     alike.filter_map(|&(_, place)| other.window(&image.lens, place?))
                 });
-                self.tracks[index].locate(image, mark, &rivals.collect::<Vec<_>>())
+                self.rivals.clear();
+                self.rivals.extend(rivals);
+                self.tracks[index].locate(image, mark, &self.rivals)
             };
-            let Some(found) = self.tracks[index].marks.iter().map(find).collect::<Option<Vec<_>>>() else {
-                continue;
-            };
+            let marks = &self.tracks[index].marks;
+            let Some(front) = find(&marks[0]) else { continue };
+            let Some(rear) = marks.get(1).map_or(Some(front), find) else { continue };
+            let found = &[front, rear][..marks.len()];
             let track = &mut self.tracks[index];
-            track.marks.iter_mut().zip(&found).for_each(|(mark, &place)| mark.1 = Some(place));
-            track.measure(image, &found);
+            track.marks.iter_mut().zip(found).for_each(|(mark, &place)| mark.1 = Some(place));
+            track.measure(image, found);
             for (mark, (centre, radius)) in
                 found.iter().filter_map(|&place| track.window(&image.lens, place)).enumerate()
             {
                 detections.push(Detection {
-                    label: if mark == 0 { track.name.clone() } else { String::new() },
+                    label: if mark == 0 { track.name.clone() } else { Arc::default() },
                     centre: centre.into(),
                     radius,
                 });

@@ -56,7 +56,7 @@ impl Cameras {
                 painter.text(
                     centre - vec2(0.0, radius),
                     Align2::CENTER_BOTTOM,
-                    &found.label,
+                    &*found.label,
                     font.clone(),
                     Color32::WHITE,
                 );

@@ -29,6 +29,7 @@ struct Card {
 #[derive(Default)]
 pub struct Gallery(Vec<Result<Card, Diagnostic>>);
 
+#[cfg(not(target_arch = "wasm32"))]
 impl Gallery {
     pub fn is_ready(&self) -> bool {
         self.0.len() == bundled_scene_names().len()

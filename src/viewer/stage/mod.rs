@@ -14,7 +14,7 @@ use bevy::render::render_resource::BlendState;
 use bevy_egui::{EguiContext, EguiGlobalSettings, PrimaryEguiContext};
 
 use super::Viewer;
-use super::camera::FIELD_OF_VIEW;
+
 use super::looks::Colour;
 use crate::spatial::{self, Pose};
 
@@ -85,7 +85,8 @@ fn aim(
         .looking_at(point(&desk.camera.target), Vec3::Z);
     if let Projection::Perspective(lens) = &mut *projection {
         let distance = desk.camera.distance as f32;
-        (lens.fov, lens.near, lens.far) = (FIELD_OF_VIEW as f32, distance * 0.01, distance * 1e4);
+        (lens.fov, lens.near, lens.far) =
+            (desk.camera.field_of_view() as f32, distance * 0.01, distance * 1e4);
         lens.near_clip_plane = Vec4::new(0.0, 0.0, -1.0, -lens.near);
     }
 }

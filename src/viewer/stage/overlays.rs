@@ -186,7 +186,10 @@ fn plumes(desk: &Desk, glass: &mut Glass) {
 
 fn rays(desk: &Desk, unit: f32, gizmos: &mut Gizmos) {
     const LASER: Color = Color::srgb(1.0, 0.25, 0.2);
-    for beam in &desk.bench.simulation().world().resource::<Beams>().0 {
+    let beams = &desk.bench.simulation().world().resource::<Beams>().0;
+    // The rays of a fan overlap, and would hide what is behind them.
+    let opacity = (12.0 / beams.len() as f32).clamp(0.06, 0.6);
+    for beam in beams {
         let (pose, distance) =
             (desk.bench.physics().pose(beam.part), desk.bench.signals().get(beam.distance));
         let [from, to] = [0.0, distance]
@@ -195,8 +198,8 @@ fn rays(desk: &Desk, unit: f32, gizmos: &mut Gizmos) {
         gizmos.line_gradient(
             from,
             to,
-            LASER.with_alpha(0.6),
-            LASER.with_alpha(if returns { 0.6 } else { 0.0 }),
+            LASER.with_alpha(opacity),
+            LASER.with_alpha(if returns { opacity } else { 0.0 }),
         );
         if returns {
             gizmos.sphere(to, unit * 0.06, LASER).resolution(6);

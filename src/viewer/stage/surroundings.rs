@@ -12,6 +12,9 @@ use crate::spatial::{self, Pose};
 use crate::viewer::Viewer;
 use crate::viewer::looks::Setting;
 
+/// WebGL2 takes one directional light, so there the ambient light stands in for the other two.
+const HAS_FILL_LIGHTS: bool = cfg!(not(target_arch = "wasm32"));
+
 #[derive(Component, Clone, Copy)]
 pub enum Prop {
     Stars,
@@ -43,8 +46,12 @@ pub fn spawn(
         DirectionalLight { illuminance: 2300.0, shadow_maps_enabled: true, ..default() },
         from(Vec3::new(0.35, -0.55, 1.0)),
     ));
-    commands.spawn((DirectionalLight { illuminance: 550.0, ..default() }, from(Vec3::new(-0.8, 0.5, 0.25))));
-    commands.spawn((DirectionalLight { illuminance: 350.0, ..default() }, from(Vec3::new(-0.2, -1.0, -0.3))));
+    if HAS_FILL_LIGHTS {
+        commands
+            .spawn((DirectionalLight { illuminance: 550.0, ..default() }, from(Vec3::new(-0.8, 0.5, 0.25))));
+        commands
+            .spawn((DirectionalLight { illuminance: 350.0, ..default() }, from(Vec3::new(-0.2, -1.0, -0.3))));
+    }
     let flat = StandardMaterial { unlit: true, cull_mode: None, ..default() };
     let water = StandardMaterial {
         base_color: Color::srgba(0.3, 0.66, 0.8, 0.35),
@@ -77,6 +84,7 @@ pub fn dress(
         Setting::Orbit => (Color::srgb(0.8, 0.87, 1.0), 90.0),
         Setting::Ground => (Color::WHITE, 220.0),
     };
+    ambient.brightness += if HAS_FILL_LIGHTS { 0.0 } else { 150.0 };
     let [start, end] = match setting {
         Setting::Water => [0.6, 3.5],
         Setting::Orbit => [1e3, 1e4],

@@ -1,0 +1,60 @@
+//! The small products in a step's inner loops, written out on arrays. nalgebra's general ones are not inlined
+//! there, and took an eighth of the step.
+
+use nalgebra::{Matrix3, Matrix6, SVector, Vector6};
+
+/// A matrix times a vector, as a sum of columns, which suits vector instructions.
+#[inline(always)]
+pub fn times<const N: usize>(
+    matrix: &nalgebra::SMatrix<f64, N, N>,
+    vector: &SVector<f64, N>,
+) -> SVector<f64, N> {
+    let ([factors], columns) = (&vector.data.0, &matrix.data.0);
+    let mut sum = columns[0].map(|entry| entry * factors[0]);
+    for column in 1..N {
+        for row in 0..N {
+            sum[row] += columns[column][row] * factors[column];
+        }
+    }
+    sum.into()
+}
+
+/// The product of two matrices.
+#[inline(always)]
+pub fn product(left: &Matrix3<f64>, right: &Matrix3<f64>) -> Matrix3<f64> {
+    let column = |index: usize| times(left, &right.data.0[index].into()).data.0[0];
+    [column(0), column(1), column(2)].into()
+}
+
+/// R S Rᵀ, for a symmetric S.
+#[inline(always)]
+pub fn turn_symmetric(rotation: &Matrix3<f64>, symmetric: &Matrix3<f64>) -> Matrix3<f64> {
+    let (half, turn) = (product(rotation, symmetric).data.0, &rotation.data.0);
+    let entry =
+        |i: usize, j: usize| half[0][i] * turn[0][j] + half[1][i] * turn[1][j] + half[2][i] * turn[2][j];
+    let (xy, xz, yz) = (entry(0, 1), entry(0, 2), entry(1, 2));
+    [[entry(0, 0), xy, xz], [xy, entry(1, 1), yz], [xz, yz, entry(2, 2)]].into()
+}
+
+/// Takes `factor` v vᵀ from a matrix.
+#[inline(always)]
+pub fn subtract_outer(matrix: &mut Matrix6<f64>, vector: &Vector6<f64>, factor: f64) {
+    let [parts] = &vector.data.0;
+    for (column, along) in matrix.data.0.iter_mut().zip(parts) {
+        let scale = along * factor;
+        column.iter_mut().zip(parts).for_each(|(entry, part)| *entry -= part * scale);
+    }
+}
+
+/// The scalar product, summed in pairs.
+#[inline(always)]
+pub fn dot(left: &Vector6<f64>, right: &Vector6<f64>) -> f64 {
+    let ([a], [b]) = (&left.data.0, &right.data.0);
+    (a[0] * b[0] + a[2] * b[2] + a[4] * b[4]) + (a[1] * b[1] + a[3] * b[3] + a[5] * b[5])
+}
+
+/// Adds `factor` times one vector to another.
+#[inline(always)]
+pub fn add_scaled(sum: &mut Vector6<f64>, vector: &Vector6<f64>, factor: f64) {
+    sum.data.0[0].iter_mut().zip(&vector.data.0[0]).for_each(|(entry, part)| *entry += part * factor);
+}
