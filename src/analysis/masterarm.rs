@@ -7,7 +7,7 @@ use std::ops::Range;
 
 use crate::input::Problem;
 use crate::model::{JointKind, LinkId, Robot};
-use crate::spatial::{Pose, Rotation, Vec3, rotation, transform_point, wrap_angle};
+use crate::spatial::{Pose, Rotation, Vec3, compose, rotation, transform_point, wrap_angle};
 
 /// The indices of the axes with encoders.
 pub const MEASURED: [usize; 7] = [0, 1, 2, 6, 7, 8, 9];
@@ -126,7 +126,13 @@ impl Masterarm {
     /// The pose of the link after some axes, on the link before them.
     fn chain(&self, axes: Range<usize>, angles: &[f64; 13]) -> Pose {
         axes.fold(Pose::identity(), |pose, axis| {
-            pose * self.joints[axis].0 * rotation(Rotation::new(self.joints[axis].1 * angles[axis]))
+            compose(
+                &compose(&pose, &self.joints[axis].0),
+                &rotation(Rotation::from_axis_angle(
+                    &nalgebra::Unit::new_unchecked(self.joints[axis].1),
+                    angles[axis],
+                )),
+            )
         })
     }
 

@@ -3,7 +3,7 @@
 use std::ops::Range;
 use std::path::Path;
 
-use super::{Diagnostic, Files, Limit, Source, decode, read_bytes, suggest};
+use super::{Diagnostic, Files, Limit, Source, decode, may_part_thousands, read_bytes, suggest};
 
 /// The header is among so many first lines.
 const PREAMBLE: usize = 8;
@@ -11,6 +11,7 @@ const PREAMBLE: usize = 8;
 /// A CSV file with a header. Commas, semicolons or tabs part its fields, and with the last two a comma may be the decimal mark.
 pub struct Columns {
     source: Source,
+    delimiter: u8,
     names: Vec<String>,
     /// With where each starts in the text.
     rows: Vec<(usize, csv::StringRecord)>,
@@ -54,7 +55,7 @@ impl Columns {
                 .help("give it a header, then a row for each sample"));
         }
         let names = rows.remove(0).1.iter().map(str::to_owned).collect();
-        let columns = Self { source, names, rows };
+        let columns = Self { source, delimiter, names, rows };
         let filled = |record: &csv::StringRecord| {
             record
                 .iter()
@@ -110,11 +111,14 @@ impl Columns {
                 .replace('−', "-")
                 .parse()
                 .ok()
-                .filter(|number: &f64| number.is_finite())
+                .filter(|number: &f64| {
+                    number.is_finite() && !(self.delimiter == b',' && may_part_thousands(field))
+                })
                 .ok_or_else(|| {
                     let found = if field.is_empty() { "nothing".to_owned() } else { format!("`{field}`") };
-                    self.refuse(row, &format!("has {found} under `{}`", self.names[column]))
-                        .help("write a finite number there, or remove the row")
+                    self.refuse(row, &format!("has {found} under `{}`", self.names[column])).help(
+                        "write a finite number there, with no mark between thousands, or remove the row",
+                    )
                 })
         };
         self.rows.iter().enumerate().map(number).collect()

@@ -67,6 +67,5 @@ impl Drop for Draft {
 pub fn write_file(path: &Path, bytes: &[u8]) -> Result<(), Diagnostic> {
     let (draft, mut file) = Draft::create(path)?;
     file.write_all(bytes).map_err(|error| draft.failed(error))?;
-    drop(file);
     draft.keep()
 }

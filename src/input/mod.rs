@@ -23,4 +23,4 @@ pub use limits::Limit;
 pub use memory::Memory;
 pub use quoting::{escape_markup, spreadsheet_text};
 pub use table::read_settings;
-pub use values::{Each, Fraction, NonNegative, Positive};
+pub use values::{Each, Fraction, NonNegative, Positive, may_part_thousands};

@@ -102,3 +102,10 @@ impl<'de, T: Deserialize<'de>> Deserialize<'de> for Each<T> {
         deserializer.deserialize_any(Visitor(std::marker::PhantomData))
     }
 }
+
+/// Whether a comma might as well part thousands, as in `1,250`.
+pub fn may_part_thousands(text: &str) -> bool {
+    text.trim_start_matches(['-', '+']).split_once(',').is_some_and(|(whole, fraction)| {
+        (1..=3).contains(&whole.len()) && !whole.starts_with('0') && fraction.len() == 3
+    })
+}

@@ -46,6 +46,11 @@ impl Element {
 
     /// The outermost tag of a file. What strict XML would refuse is added to `allowances`.
     pub fn read(source: Source, allowances: &mut BTreeSet<String>) -> Result<Self, Diagnostic> {
+        if source.text.trim().is_empty() {
+            return Err(Diagnostic::error("this file is empty")
+                .at(source.place(0..0))
+                .help("export it again"));
+        }
         let source = Rc::new(source);
         let text = tidy(&source, allowances)?;
         Ok(Self::copy(parse(&source, &text)?.root_element(), &source))

@@ -101,10 +101,8 @@ fn a_sample_of_layouts_is_captured_through_every_branch() {
         .collect();
     for outcome in &outcomes {
         assert!(outcome.captured && outcome.time < 120.0, "{outcome:?}");
-        assert!(
-            outcome.vision_errors[0] < PIXEL && outcome.vision_errors[1] < 2.0_f64.to_radians(),
-            "{outcome:?}"
-        );
+        assert_near("vision, m", outcome.vision_errors[0], 0.0, PIXEL);
+        assert_near("vision, degrees", outcome.vision_errors[1].to_degrees(), 0.0, 2.0);
     }
     for branch in
         [["standoff", "circle"], ["standoff", "sidestep"], ["standoff", "approach"], ["measure", "correct"]]

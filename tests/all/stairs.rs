@@ -113,6 +113,7 @@ fn it_takes_the_papers_stairs_and_a_sample_of_flights_both_ways() {
         SCENES.iter().flat_map(|scene| [Vec::new(), flight(0), flight(4)].map(|changes| (scene, changes)))
     {
         let outcome = climb(scene, &changes).unwrap();
+        println!("{scene} {changes:?}: {outcome:?}");
         assert!(outcome.arrived && outcome.margin > 0.0 && outcome.time < 58.0, "{scene}: {outcome:?}");
         assert!(outcome.plan_error < 0.02 && outcome.sensing_error < 0.005, "{scene}: {outcome:?}");
     }

@@ -153,7 +153,7 @@ impl Capture {
     fn thrust(&mut self, physics: &Physics, robot: &Sighting, order: Option<Order>) {
         let Some(order) = order else { return self.thrusting.shut() };
         let (plant, kinematics) = (physics.plant(self.robot), self.belief.kinematics());
-        let inertia: Matrix6<f64> = plant.inertias(kinematics).iter().sum();
+        let inertia: Matrix6<f64> = kinematics.inertias.iter().map(|inertia| inertia.matrix()).sum();
 
         let wanted = Wrench::from(inertia * self.pace.acceleration(robot, &order, self.heading).vector());
         self.thrusting.ask(plant.tree, kinematics, &inertia, &movable(Base::Planar, wanted));

@@ -1,16 +1,11 @@
 //! Numbers in an attribute, in the forms that exporters and people write them.
 
+use crate::input::may_part_thousands;
+
 /// Reads what Rust does, and also a typographic minus, C's `1.5f` and Fortran's `1.5D-3`.
 fn number(text: &str) -> Option<f64> {
     let plain = || text.replace('−', "-").trim_end_matches(['f', 'F']).replace(['d', 'D'], "e");
     text.parse().or_else(|_| plain().parse()).ok()
-}
-
-/// Whether a comma might as well part thousands, as in `1,250`.
-fn is_ambiguous(text: &str) -> bool {
-    text.trim_start_matches(['-', '+']).split_once(',').is_some_and(|(whole, fraction)| {
-        (1..=3).contains(&whole.len()) && !whole.starts_with('0') && fraction.len() == 3
-    })
 }
 
 /// The numbers, and whether they were written as URDF says. With commas, the reading that gives `count` is taken.
@@ -22,7 +17,7 @@ pub fn read(text: &str, count: usize) -> Option<(Vec<f64>, bool)> {
     let listed = text.split(|letter: char| letter.is_whitespace() || ",;".contains(letter));
     let listed: Option<Vec<_>> = listed.filter(|part| !part.is_empty()).map(number).collect();
     let with_decimal_commas = || {
-        let part = |part: &str| number(&part.replace(',', ".")).filter(|_| !is_ambiguous(part));
+        let part = |part: &str| number(&part.replace(',', ".")).filter(|_| !may_part_thousands(part));
         text.split_whitespace().map(part).collect()
     };
     listed
