@@ -9,7 +9,7 @@ fn a_faulty_urdf_is_refused() {
     let cases: &[(String, &[&str])] = &[
         (good.replace("</inertial>", "</inertia>"), &["r.urdf:3:", "malformed XML"]),
         (good.replace("</robot>", ""), &["r.urdf:4:", "malformed XML"]),
-        (String::new(), &["r.urdf:1:1", "malformed XML"]),
+        (String::new(), &["r.urdf:1:1", "this file is empty"]),
         (
             good.replace("child link=\"bob\"", "child link=\"bib\""),
             &["r.urdf:4:", "`bib`", "did you mean `bob`?"],

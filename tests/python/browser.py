@@ -19,7 +19,7 @@ FLAGS = [
     "--disable-sync",
     "--disable-quic",
 ]
-PATIENCE = 240
+PATIENCE = 180
 SUB_PATH = "/some/course"
 
 

@@ -2,6 +2,7 @@
 
 import base64
 import csv
+import functools
 import io
 import os
 import shutil
@@ -24,6 +25,13 @@ TENT = "mtllib tent.mtl\nv 1 0 0\nv -1 1 0\nv -1 -1 0\nv 0 0 1\nvt 0.5 0.5\nusem
 TENT += "f 1/1 2/1 4/1\nf 2/1 3/1 4/1\nf 3/1 1/1 4/1\n"
 
 
+HOLD_FRAMES = """() => new Promise(done => {
+    const request = window.requestAnimationFrame, held = [];
+    window.requestAnimationFrame = frame => (done(), held.push(frame));
+    window.releaseFrames = () => ((window.requestAnimationFrame = request), held.splice(0).map(one => request(one)));
+})"""
+
+
 def shot(name):
     return Path(os.environ["FARHAND_SHOTS"], f"{name}.png") if "FARHAND_SHOTS" in os.environ else None
 
@@ -31,9 +39,18 @@ def shot(name):
 @pytest.fixture(scope="module")
 def new_tab():
     with serve(os.environ["FARHAND_WEB"]) as site, sync_playwright() as driver:
-        browser = driver.chromium.launch(executable_path=shutil.which("chromium"), args=FLAGS)
         usual = {"viewport": {"width": 1100, "height": 620}, "permissions": ["clipboard-read", "clipboard-write"]}
-        yield lambda **options: Tab(browser.new_context(**usual | options), site)
+
+        @functools.cache
+        def browser(density):
+            # A density that is only emulated does not reach the size that a canvas is told.
+            flags = [*FLAGS, f"--force-device-scale-factor={density}"]
+            return driver.chromium.launch(executable_path=shutil.which("chromium"), args=flags)
+
+        def tab(density=1, **options):
+            return Tab(browser(density).new_context(device_scale_factor=density, **usual | options), site)
+
+        yield tab
 
 
 class TestOneVisit:
@@ -199,16 +216,25 @@ class TestOneVisit:
 
 
 def test_a_phone_gets_sharp_pixels_and_touch_gestures_and_is_told_of_a_lost_context(new_tab):
-    tab = new_tab(viewport={"width": 380, "height": 600}, device_scale_factor=2, has_touch=True).open("#scene=docking")
+    tab = new_tab(viewport={"width": 380, "height": 600}, density=2, has_touch=True).open("#scene=docking")
     tab.call("pause")
     tab.wait(lambda: tab.page.evaluate("document.querySelector('canvas').width") == 760)
     session = tab.page.context.new_cdp_session(tab.page)
 
-    def gesture(*moments):
-        for kind, places in zip(["touchStart", "touchMove", "touchMove", "touchEnd"], [*moments, []]):
-            points = [{"x": x, "y": 300, "id": finger} for finger, x in enumerate(places)]
-            session.send("Input.dispatchTouchEvent", {"type": kind, "touchPoints": points})
+    def touch(kind, places):
+        points = [{"x": x, "y": 300, "id": finger} for finger, x in enumerate(places)]
+        session.send("Input.dispatchTouchEvent", {"type": kind, "touchPoints": points})
+
+    def gesture(start, *moves):
+        # A finger that rests through a slow frame would be a long press, so it moves within the first.
+        tab.page.evaluate(HOLD_FRAMES)
+        touch("touchStart", start)
+        for places in moves:
+            touch("touchMove", places)
+            tab.page.evaluate("window.releaseFrames()")
             tab.settle(1)
+        touch("touchEnd", [])
+        tab.settle(1)
         return [float(number) for number in tab.call("link")["camera"].split(",")]
 
     turned = gesture([100], [150], [200])
@@ -228,9 +254,9 @@ def test_the_example_page_drives_its_scene(new_tab):
     tab.page.goto(tab.site + "example.html")
     tab.wait(lambda: tab.page.locator("#time").inner_text() == "0.00")
     tab.page.locator("#goal").fill("300")
-    for _ in range(6):
-        tab.page.locator("#step").dispatch_event("click")
+    tab.page.evaluate("for (let second = 0; second < 6; second++) document.getElementById('step').click()")
     tab.wait(lambda: tab.page.locator("#felt").inner_text() == "300")
+    tab.settle()
     tab.page.screenshot(path=shot("example"))
     assert tab.faults == []
     tab.page.close()

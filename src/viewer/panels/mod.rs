@@ -54,6 +54,7 @@ pub struct Shell {
     shows_gallery: bool,
     shows_help: bool,
     hides_panels: bool,
+    was_narrow: bool,
     files: Dialog,
     pointer: pointer::Pointer,
     picker: plots::Picker,
@@ -67,8 +68,12 @@ pub fn show(mut contexts: EguiContexts, mut viewer: ResMut<Viewer>, mut shell: R
         theme::apply(context);
         let shows_ellipsoids = viewer.desk.as_ref().is_some_and(|desk| desk.ellipsoids.shown.contains(&true));
         shell.tab = if shows_ellipsoids { Tab::Ellipsoids } else { Tab::Scene };
-        shell.hides_panels |= context.viewport_rect().width() < NARROW;
+
         (shell.shows_gallery, shell.form, shell.pointer, shell.picker) = Default::default();
+    }
+    let is_narrow = context.viewport_rect().width() < NARROW;
+    if std::mem::replace(&mut shell.was_narrow, is_narrow) != is_narrow {
+        shell.hides_panels = is_narrow;
     }
     let whole = UiBuilder::new().layer_id(LayerId::background()).max_rect(context.viewport_rect());
     let mut ui = Ui::new(context.clone(), "window".into(), whole);
