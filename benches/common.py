@@ -5,6 +5,7 @@ import os
 import statistics
 import subprocess
 from collections.abc import Iterable, Sequence
+from pathlib import Path
 from typing import Any
 
 FARHAND = os.environ["FARHAND"]
@@ -20,6 +21,11 @@ def farhand(*arguments: object) -> dict[str, Any]:
 
 def scene_names() -> list[str]:
     return [scene["name"] for scene in farhand("list")["scenes"]]
+
+
+def peak_memory(process_id: int) -> float:
+    """The most that a running process has held, in MB."""
+    return float(Path(f"/proc/{process_id}/status").read_text().split("VmHWM:")[1].split()[0]) * 1024 / 1e6
 
 
 def median_and_spread(samples: Sequence[float]) -> str:

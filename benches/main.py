@@ -1,9 +1,10 @@
-"""Runs the parts of the benchmark that are named, or all but `browser`. `scripts/benchmark` starts it."""
+"""Runs the parts of the benchmark that are named, or all but `browser` and `viewer`. `scripts/benchmark` starts it."""
 
 import sys
 
 import engines
 import in_browser
+import in_window
 import product
 
 PARTS = {
@@ -13,9 +14,11 @@ PARTS = {
     "sweeps": product.sweeps,
     "protocol": product.protocol,
     "browser": in_browser.main,
+    "viewer": in_window.main,
+
 }
 
 if unknown := set(sys.argv[1:]) - set(PARTS):
     sys.exit(f"error: there is no part `{min(unknown)}`; choose from {', '.join(PARTS)}")
-for name in sys.argv[1:] or list(PARTS)[:-1]:
+for name in sys.argv[1:] or list(PARTS)[:-2]:
     PARTS[name]()

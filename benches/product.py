@@ -6,9 +6,9 @@ import subprocess
 import tempfile
 import time
 from collections.abc import Sequence
-from pathlib import Path
 
-from common import FARHAND, ROUNDS, farhand, median_and_spread, print_table, scene_names
+
+from common import FARHAND, ROUNDS, farhand, median_and_spread, peak_memory, print_table, scene_names
 
 from farhand import Simulation
 
@@ -19,7 +19,7 @@ def watch(*arguments: object) -> tuple[float, float]:
     with subprocess.Popen([FARHAND, *map(str, arguments)], stdout=subprocess.DEVNULL) as process:
         while process.poll() is None:
             with contextlib.suppress(OSError, IndexError):
-                peak = float(Path(f"/proc/{process.pid}/status").read_text().split("VmHWM:")[1].split()[0]) / 1e3
+                peak = peak_memory(process.pid)
             time.sleep(0.001)
     return time.perf_counter() - began, peak
 

@@ -131,6 +131,25 @@ fn a_locked_joint_stays_where_it_starts() {
 }
 
 #[test]
+fn a_ball_joint_rests_on_a_stop_in_gimbal_lock() {
+    let stop = r#"<limit lower="-1" upper="1.5707963" effort="1" velocity="1"/>"#;
+    let parts = [
+        r#"<link name="base"/><link name="outer"/><link name="inner"/>"#.to_owned(),
+        link("leg", 9.0, "0.02 -0.2 0.01", [0.15, 0.04, 0.16], ""),
+        joint("yaw", "continuous", ["base", "outer"], "0 0 0", "0 0 1", ""),
+        joint("j", "revolute", ["outer", "inner"], "0 0 0", "1 0 0", stop),
+        joint("twist", "revolute", ["inner", "leg"], "0 0 0", "0 1 0", &stop.replace("1.5707963", "0.1")),
+    ];
+    each_integrator(&urdf(&parts.concat()), "joints.twist.position = 0.1", |integrator, mut run| {
+        let start = run.get("robots.r.energy.total");
+        let energies = run.trace("robots.r.energy.total", 2.0);
+                // The leg falls by 18 J. Rapier is of first order, and errs by 0.2% of that as the outer axis whips round.
+        assert!(energies.iter().all(|&energy| energy < start + 0.05), "{integrator}");
+        assert_near(integrator, run.get(POSITION), std::f64::consts::FRAC_PI_2, 1e-3);
+    });
+}
+
+#[test]
 fn a_point_mass_on_a_massless_gimbal_swings_like_a_pendulum() {
     let ring = "<link name=\"ring\"/>".to_owned()
         + &joint("roll", "continuous", ["base", "ring"], "0 0 0", "1 0 0", "");

@@ -8,7 +8,7 @@ use rapier3d_f64::pipeline::PhysicsWorld;
 
 use super::carried::Carried;
 use super::convert::{from_rotation, from_vector, to_mass_properties, to_pose, to_vector};
-use crate::dynamics::{Base, Body, Motion, State};
+use crate::dynamics::{Base, Body, Motion, State, Tree};
 use crate::environment::Environment;
 use crate::physics::Mechanism;
 use crate::physics::mechanism::Proposal;
@@ -46,6 +46,21 @@ pub struct Twin {
     inertias: Vec<Inertia>,
     /// Only in water.
     carried: Option<Box<Carried>>,
+}
+
+/// The least inertia that Rapier's solver sees on each body's joint, in kg m². Where axes that are joined by
+/// massless links line up, as in gimbal lock, the mass matrix is singular, and a joint's stop may hold them there.
+fn solver_floors(tree: &Tree) -> Vec<f64> {
+    /// As a share of the inertia beyond the joint. It is far below Rapier's own error.
+    const SHARE: f64 = 1e-7;
+    let bodies = tree.bodies();
+    let own: Vec<f64> =
+        bodies.iter().map(|body| body.inertia.rotational_about(&Vec3::zeros()).trace()).collect();
+    let mut beyond = own.clone();
+    for (index, body) in bodies.iter().enumerate().skip(1).rev() {
+        beyond[body.parent] += beyond[index];
+    }
+    own.iter().zip(beyond).map(|(&own, beyond)| if own == 0.0 { SHARE * beyond } else { 0.0 }).collect()
 }
 
 fn joint_axis(motion: Motion) -> JointAxis {
@@ -135,8 +150,10 @@ impl Twin {
         // This tells Rapier that the root is fixed, which takes away its six degrees of freedom.
         multibody.forward_kinematics(&world.bodies, true);
         multibody.set_self_contacts_enabled(mechanism.model.self_collision);
+        let floors = solver_floors(tree);
         for (index, dof) in tree.dofs().iter().enumerate() {
-            multibody.armature_mut()[index] = dof.armature;
+            let floor = if dof.angular && dof.joint.is_some() { floors[dof.body] } else { 0.0 };
+            multibody.armature_mut()[index] = dof.armature.max(floor);
             multibody.frictions_mut()[index] = dof.friction;
         }
         for coupling in tree.couplings() {

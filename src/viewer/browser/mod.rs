@@ -2,6 +2,7 @@
 
 mod dialog;
 mod exports;
+mod fonts;
 mod link;
 
 use std::cell::RefCell;
@@ -99,6 +100,7 @@ pub fn start(canvas: String, host: Page) {
     });
     app.insert_resource(WinitSettings::continuous())
         .add_systems(Frame::Begin, begin)
+        .add_systems(PreUpdate, fonts::install)
         .add_systems(Frame::End, end)
         .run();
 }

@@ -4,7 +4,7 @@ use std::collections::HashMap;
 use std::sync::Arc;
 
 use bevy_egui::egui::{
-    self, Align, Align2, Color32, ColorImage, FontId, Layout, Sense, TextureHandle, TextureOptions, Ui,
+    self, Align, Align2, Color32, ColorImage, FontId, Layout, Rect, Sense, TextureHandle, TextureOptions, Ui,
     UiBuilder, vec2,
 };
 
@@ -47,19 +47,20 @@ impl Cameras {
                 font.clone(),
                 Color32::WHITE,
             );
+            let mut labels: Vec<Rect> = Vec::new();
             for found in &feed.detections {
                 let (centre, radius) = (
                     response.rect.min + vec2(found.centre[0] as f32, found.centre[1] as f32) * scale,
                     found.radius as f32 * scale + 2.0,
                 );
                 painter.circle_stroke(centre, radius, (1.0, Color32::WHITE));
-                painter.text(
-                    centre - vec2(0.0, radius),
-                    Align2::CENTER_BOTTOM,
-                    &*found.label,
-                    font.clone(),
-                    Color32::WHITE,
-                );
+                let label = painter.layout_no_wrap(found.label.to_string(), font.clone(), Color32::WHITE);
+                let mut place = Align2::CENTER_BOTTOM.anchor_size(centre - vec2(0.0, radius), label.size());
+                if labels.iter().any(|other| other.intersects(place)) {
+                    place = Align2::CENTER_TOP.anchor_size(centre + vec2(0.0, radius), label.size());
+                }
+                painter.galley(place.min, label, Color32::WHITE);
+                labels.push(place);
             }
             self.enlarged ^= response.on_hover_text("Click to change its size").clicked();
         }
