@@ -170,8 +170,11 @@ pub struct Mechanism {
 }
 
 impl Mechanism {
-    /// A model at a starting state. It fails if a joint moves nothing massive.
+    /// A model at a starting state. It fails if a joint moves nothing massive, or a shape is too large.
     pub fn new(model: Model, state: State) -> Result<Self, Problem> {
+        /// How far a collision shape may reach from its body's origin, in m. The Earth fits.
+        const FARTHEST: f64 = 1e7;
+
         let tree = &model.tree;
         let kinematics = Kinematics::new(tree, &state);
         model.check_inertia(&kinematics)?;
@@ -181,6 +184,11 @@ impl Mechanism {
             for geometry in &link.collisions {
                 let centre = (frame.body_from_link * geometry.link_from_shape).translation.vector;
                 reaches[frame.body] = reaches[frame.body].max(centre.norm() + geometry.shape.reach());
+            }
+            if reaches[frame.body] > FARTHEST {
+                let (link, key) = (&link.name, &model.key);
+                let cause = format!("link `{link}` of `{key}` has a shape that reaches past {FARTHEST:e} m");
+                return Err(Problem::new(cause).help("lengths are in metres"));
             }
         }
         let zeros = DVector::zeros(tree.dofs().len());

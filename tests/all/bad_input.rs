@@ -70,6 +70,7 @@ fn a_faulty_scene_is_refused() {
             &["s.toml:5:1", "did you mean `robots.r.joints.j."],
         ),
         ("[[checks]]\nsignal = 'robots.r.joints.j.effort'", &["s.toml:4:", "`within` is missing"]),
+        ("[objects.o]\nfixed = true\nsize = [1e308, 1, 1]", &["s.toml:4:", "reaches past 1e7 m"]),
         ("[robots.lost]\nurdf = 'lost.urdf'", &["s.toml:5:1", "cannot read `lost.urdf`"]),
     ];
     for (line, expected) in cases {

@@ -143,7 +143,7 @@ fn a_ball_joint_rests_on_a_stop_in_gimbal_lock() {
     each_integrator(&urdf(&parts.concat()), "joints.twist.position = 0.1", |integrator, mut run| {
         let start = run.get("robots.r.energy.total");
         let energies = run.trace("robots.r.energy.total", 2.0);
-                // The leg falls by 18 J. Rapier is of first order, and errs by 0.2% of that as the outer axis whips round.
+        // The leg falls by 18 J. Rapier is of first order, and errs by 0.2% of that as the outer axis whips round.
         assert!(energies.iter().all(|&energy| energy < start + 0.05), "{integrator}");
         assert_near(integrator, run.get(POSITION), std::f64::consts::FRAC_PI_2, 1e-3);
     });

@@ -42,9 +42,13 @@ fn survives(files: &[(&str, Vec<u8>)], damaged: &str) {
     let rounds: u64 = std::env::var("MUTATIONS").map_or(150, |count| count.parse().unwrap());
     for seed in 0..rounds {
         let (mut noise, mut store) = (Noise::new(seed, damaged), Memory::default());
-        for (name, bytes) in files {
-            let mut bytes = bytes.clone();
+        let mut changed = Vec::new();
+
+        for (name, whole) in files {
+            let mut bytes = whole.clone();
             (0..if *name == damaged { 1 + seed % 3 } else { 0 }).for_each(|_| mutate(&mut bytes, &mut noise));
+            let [old, new] = [whole, &bytes].map(|bytes| String::from_utf8_lossy(bytes));
+            changed.extend(new.lines().filter(|line| !old.contains(line)).map(str::to_owned));
             store = store.with(name, bytes);
         }
         let (done, outcome) = mpsc::channel();
@@ -58,7 +62,7 @@ fn survives(files: &[(&str, Vec<u8>)], damaged: &str) {
         });
         match outcome.recv_timeout(Duration::from_secs(60)) {
             Ok(whole) => used += u64::from(whole),
-            Err(cause) => faults.push((seed, cause)),
+            Err(cause) => faults.push((seed, cause, changed)),
         }
     }
     assert!(faults.is_empty(), "{damaged}: {faults:?}");
