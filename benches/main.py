@@ -15,7 +15,6 @@ PARTS = {
     "protocol": product.protocol,
     "browser": in_browser.main,
     "viewer": in_window.main,
-
 }
 
 if unknown := set(sys.argv[1:]) - set(PARTS):

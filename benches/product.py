@@ -7,7 +7,6 @@ import tempfile
 import time
 from collections.abc import Sequence
 
-
 from common import FARHAND, ROUNDS, farhand, median_and_spread, peak_memory, print_table, scene_names
 
 from farhand import Simulation
