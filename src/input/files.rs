@@ -3,7 +3,6 @@
 use std::io::{self, Read};
 use std::path::{Component, Path, PathBuf};
 
-use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 use include_dir::{Dir, include_dir};
 
 use super::{Diagnostic, Limit, Place, Source};
@@ -129,16 +128,26 @@ pub fn read_text(files: &dyn Files, path: &Path) -> Result<Source, Diagnostic> {
     read_bytes(files, path, Limit::TEXT).map(|bytes| decode(path, &bytes))
 }
 
+/// A byte of Latin-1, with the signs that Windows puts in place of its control codes.
+fn western(byte: u8) -> char {
+    const FROM_128: &str = "€\u{81}‚ƒ„…†‡ˆ‰Š‹Œ\u{8d}Ž\u{8f}\u{90}‘’“”•–—˜™š›œ\u{9d}žŸ";
+    byte.checked_sub(128).and_then(|index| FROM_128.chars().nth(index.into())).unwrap_or(byte.into())
+}
+
 /// The text of a file in UTF-8, UTF-16 or, failing those, Latin-1.
 pub fn decode(path: &Path, bytes: &[u8]) -> Source {
-    let unmarked: &Encoding = match bytes {
-        [_, 0, ..] => UTF_16LE,
-        [0, _, ..] => UTF_16BE,
-        _ if str::from_utf8(bytes).is_ok() => UTF_8,
-        _ => WINDOWS_1252,
+    // `encoding_rs` would bring the tables of every other encoding into the browser's download.
+    let wide = |unit: fn([u8; 2]) -> u16| {
+        String::from_utf16_lossy(&bytes.as_chunks().0.iter().copied().map(unit).collect::<Vec<_>>())
     };
-    // A byte-order mark overrules the guess.
-    let (text, ..) = unmarked.decode(bytes);
+    let text = match bytes {
+        [0xff, 0xfe, ..] | [_, 0, ..] => wide(u16::from_le_bytes),
+        [0xfe, 0xff, ..] | [0, _, ..] => wide(u16::from_be_bytes),
+        _ if bytes.starts_with("\u{feff}".as_bytes()) || str::from_utf8(bytes).is_ok() => {
+            String::from_utf8_lossy(bytes).into_owned()
+        }
+        _ => bytes.iter().copied().map(western).collect(),
+    };
     // Some tools end a file with Ctrl-Z, or pad it with zeros.
     let text = text.trim_start_matches('\u{feff}').trim_end_matches(['\u{1a}', '\0']);
     let text = if text.contains('\n') { text.replace("\r\r\n", "\r\n") } else { text.replace('\r', "\n") };

@@ -3,7 +3,7 @@
 use std::path::Path;
 
 use farhand::dynamics::{Base, State, Tree};
-use farhand::input::{Columns, Files};
+use farhand::input::{Columns, Files, decode};
 use farhand::scene::likely_mistakes;
 use farhand::spatial::Pose;
 
@@ -41,6 +41,12 @@ fn encodings(text: &str) -> Vec<Vec<u8>> {
         text.replace('\n', "\r").into(),
         format!("{text}\r\n\u{1a}").into(),
     ]
+}
+
+#[test]
+fn windows_signs_are_read_as_signs() {
+    let source = decode(Path::new("s.toml"), b"\x80 \x93a\x94 \x96 \x9f\xa0\xb0");
+    assert_eq!(source.text, "€ “a” – Ÿ\u{a0}°");
 }
 
 #[test]
