@@ -25,10 +25,11 @@ TENT = "mtllib tent.mtl\nv 1 0 0\nv -1 1 0\nv -1 -1 0\nv 0 0 1\nvt 0.5 0.5\nusem
 TENT += "f 1/1 2/1 4/1\nf 2/1 3/1 4/1\nf 3/1 1/1 4/1\n"
 
 
+# From here on a frame is drawn only when `drawFrame` asks for it.
 HOLD_FRAMES = """() => new Promise(done => {
-    const request = window.requestAnimationFrame, held = [];
+    const request = window.requestAnimationFrame.bind(window), held = [];
     window.requestAnimationFrame = frame => (done(), held.push(frame));
-    window.releaseFrames = () => ((window.requestAnimationFrame = request), held.splice(0).map(one => request(one)));
+    window.drawFrame = () => new Promise(drawn => ((done = drawn), held.splice(0).forEach(one => request(one))));
 })"""
 
 
@@ -216,10 +217,13 @@ class TestOneVisit:
 
 
 def test_a_phone_gets_sharp_pixels_and_touch_gestures_and_is_told_of_a_lost_context(new_tab):
-    tab = new_tab(viewport={"width": 380, "height": 600}, density=2, has_touch=True).open("#scene=docking")
+    # Drawn in software at this size, a floor takes ten seconds a frame. This scene has none.
+    tab = new_tab(viewport={"width": 380, "height": 600}, density=2, has_touch=True)
+    tab.open("#scene=free_flyer&camera=0,0,0,20,-1.95,0.25")
     tab.call("pause")
     tab.wait(lambda: tab.page.evaluate("document.querySelector('canvas').width") == 760)
     session = tab.page.context.new_cdp_session(tab.page)
+    tab.page.evaluate(HOLD_FRAMES)
 
     def touch(kind, places):
         points = [{"x": x, "y": 300, "id": finger} for finger, x in enumerate(places)]
@@ -227,19 +231,17 @@ def test_a_phone_gets_sharp_pixels_and_touch_gestures_and_is_told_of_a_lost_cont
 
     def gesture(start, *moves):
         # A finger that rests through a slow frame would be a long press, so it moves within the first.
-        tab.page.evaluate(HOLD_FRAMES)
         touch("touchStart", start)
         for places in moves:
             touch("touchMove", places)
-            tab.page.evaluate("window.releaseFrames()")
-            tab.settle(1)
+            tab.page.evaluate("drawFrame()")
         touch("touchEnd", [])
-        tab.settle(1)
+        tab.page.evaluate("drawFrame().then(drawFrame)")
         return [float(number) for number in tab.call("link")["camera"].split(",")]
 
     turned = gesture([100], [150], [200])
-    pinched = gesture([160, 220], [140, 240], [120, 260])
-    assert turned[3] == 6.4 and turned[4] < -2.2 and pinched[3] < 0.8 * turned[3]
+    pinched = gesture([120, 260], [140, 240], [160, 220])
+    assert turned[3] == 20 and turned[4] < -2.2 and pinched[3] > 1.25 * turned[3]
     tab.page.screenshot(path=shot("phone"))
     assert tab.faults == []
     tab.page.evaluate(

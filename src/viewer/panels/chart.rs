@@ -117,7 +117,8 @@ pub fn against_each_other(ui: &mut Ui, desk: &Desk, id: (&str, usize), curves: &
     const MOST_POINTS: usize = 600;
     let (history, signals) = (&desk.bench.history, desk.bench.signals());
     let samples = history.between(span(desk));
-    let plot = plain(id, height).data_aspect(1.0).auto_bounds(Vec2b::TRUE);
+    // Under the same id it would keep the fixed bounds of a plot against time that had this place before.
+    let plot = plain((id, "path"), height).data_aspect(1.0).auto_bounds(Vec2b::TRUE);
     let label = |at: &egui_plot::HoverPosition<'_>| match at {
         egui_plot::HoverPosition::NearDataPoint { position, .. }
         | egui_plot::HoverPosition::Elsewhere { position } => {
