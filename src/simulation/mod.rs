@@ -176,16 +176,15 @@ impl Simulation {
 
     /// Every signal, brought up to date.
     pub fn signals(&mut self) -> &Signals {
-        self.world
-            .resource_scope(|world, mut signals: Mut<'_, Signals>| signals.measure_all(world.resource()));
+        self.measuring(Signals::measure_all);
         self.world.resource()
     }
 
     /// Every signal, with these and those that devices write brought up to date.
     pub fn some_signals(&mut self, wanted: &[SignalId]) -> &Signals {
-        self.world.resource_scope(|world, mut signals: Mut<'_, Signals>| {
+        self.measuring(|signals, physics| {
             for &id in wanted {
-                signals.measure(id, world.resource());
+                signals.measure(id, physics);
             }
         });
         self.world.resource()
@@ -193,10 +192,19 @@ impl Simulation {
 
     /// The present value of the signal of this name.
     pub fn value(&mut self, name: &str) -> Result<f64, Problem> {
-        self.world.resource_scope(|world, mut signals: Mut<'_, Signals>| {
+        self.measuring(|signals, physics| {
             let id = signals.find(name)?;
-            Ok(signals.measure(id, world.resource()))
+            Ok(signals.measure(id, physics))
         })
+    }
+
+    fn measuring<T>(&mut self, work: impl FnOnce(&mut Signals, &Physics) -> T) -> T {
+        let result = self
+            .world
+            .resource_scope(|world, mut signals: Mut<'_, Signals>| work(&mut signals, world.resource()));
+        // Bevy notes each scope as a removal, and keeps the notes until they are cleared.
+        self.world.clear_trackers();
+        result
     }
 
     /// Sets an actuator's command by its signal's name, as a controller would.

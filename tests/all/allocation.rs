@@ -73,3 +73,16 @@ fn a_steady_rk4_step_allocates_nothing() {
     }
     assert!(found.is_empty(), "{}", found.iter().map(|one| format!("{one:?}\n")).collect::<String>());
 }
+
+#[test]
+fn reading_signals_holds_on_to_no_memory() {
+    let mut run = start(Scene::open("free_flyer").unwrap(), &[]);
+    let mut read = |times| {
+        for _ in 0..times {
+            run.value("robots.servicer.base.position.x").unwrap();
+            run.some_signals(&[]);
+        }
+    };
+    read(10);
+    assert_eq!(allocations(|| read(1000)), BTreeMap::new());
+}
