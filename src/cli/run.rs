@@ -167,7 +167,11 @@ fn summary(simulation: &Simulation, elapsed: Duration) -> String {
     let pace =
         fired.iter().fold(pace, |text, (time, name)| format!("{text}\n  at {time} s: `events.{name}`"));
     let row = |check: &Check| {
-        let verdict = if check.verdict() == Verdict::Passing { "ok" } else { "FAILED" };
+        let verdict = match (check.verdict(), simulation.divergence()) {
+            (Verdict::Passing, None) => "ok",
+            (Verdict::Passing, Some(_)) => "UNDECIDED",
+            _ => "FAILED",
+        };
         vec![verdict.to_owned(), check.name().to_owned(), check.detail(world.resource())]
     };
     match &world.resource::<Checks>().0[..] {

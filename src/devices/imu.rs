@@ -111,7 +111,7 @@ fn sense(mut imus: Query<&mut Imu>, physics: Res<Physics>, mut signals: ResMut<S
         let Imu { mount, deviations, biases, wander, readout, .. } = &mut *imu;
         readout.update(&physics, &mut signals, |values, noise| {
             let (pose, velocity, acceleration) =
-                (mount.pose(&physics), mount.velocity(&physics), mount.acceleration(&physics));
+                (mount.pose(&physics), mount.velocity(&physics), mount.present_acceleration(&physics));
             let (environment, attitude) = (physics.environment(), pose.rotation);
             // An orbit's frame falls and turns, and an inertial unit measures against neither.
             let (falling, turning) = environment.orbit.map_or_else(Default::default, |orbit| {

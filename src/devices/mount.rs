@@ -120,6 +120,15 @@ impl Mount {
             + spin.cross(&spin.cross(&arm))
     }
 
+    /// The acceleration of its origin now, in world axes.
+    pub(crate) fn present_acceleration(&self, physics: &Physics) -> Vec3 {
+        let mechanism = physics.mechanism(self.part.mechanism);
+        let (point, velocity) =
+            (self.pose(physics).translation.vector - mechanism.kinematics().origin, self.velocity(physics));
+        mechanism.present_acceleration(mechanism.tree().frame(self.part.link).body).velocity_at(&point)
+            + velocity.angular.cross(&velocity.linear)
+    }
+
     /// The velocity of its origin through the water, in its own axes.
     pub fn through_water(&self, physics: &Physics) -> Vec3 {
         let pose = self.pose(physics);

@@ -65,6 +65,10 @@ pub struct Link {
     pub collisions: Vec<Geometry>,
     /// Coulomb's coefficient of its surface, where the description gives one.
     pub friction: Option<f64>,
+    /// Where that holds only along a direction: the coefficient across it, and the unit direction in the link's frame.
+    pub friction_across: Option<(f64, Vec3)>,
+    /// The most torque about a contact's normal, over the normal force, in m.
+    pub torsional_friction: f64,
     /// The share of the closing speed that an impact gives back, where the description gives one.
     pub restitution: Option<f64>,
     /// The water that it carries along, about its origin, where the description gives that.

@@ -1,6 +1,6 @@
 //! Advances the state of a scene's robots and objects.
 //!
-//! It has four rooms, and each uses only those before it: the `state`, `collision`, the solver of `constraints`, and
+//! It has four layers, and each uses only those before it: the `state`, `collision`, the solver of `constraints`, and
 //! the two steppers, `rk4` and `rapier`. [`Physics`] stands in front of them.
 
 mod closures;
@@ -19,11 +19,11 @@ use nalgebra::Matrix3;
 pub use collision::Hit;
 pub(crate) use collision::hull_volume;
 pub use sight::Sight;
+pub(crate) use state::{Anisotropy, Governor, Latch, Motor, Shove, Tolerance, Troubles};
 pub use state::{
     Closure, Compliance, Contact, Divergence, Drive, Integrator, Load, Mechanism, MechanismId, MeshCollision,
     Model, Part, Stepping, Surface,
 };
-pub(crate) use state::{Governor, Latch, Motor, Shove, Troubles};
 
 use crate::dynamics::State;
 use crate::environment::{Environment, FluidLoads, Hull, Plant};
@@ -97,7 +97,7 @@ impl Physics {
         self.world.closure_wrenches.fill(Wrench::zero());
         match &mut self.stepper {
             Stepper::Rapier(stepper) => stepper.forget(&self.world),
-            Stepper::Rk4(stepper) => stepper.forget(id),
+            Stepper::Rk4(stepper) => stepper.forget(id, &self.world),
         }
     }
 
@@ -239,7 +239,7 @@ impl Physics {
         let Mechanism { model, kinematics, smooth, .. } = &mut mechanisms[part.mechanism.0];
         let (body, arm) =
             (Some(model.tree.frame(part.link).body).filter(|&body| body != 0)?, point - kinematics.origin);
-        smooth.factor_in(model.plant(environment, time), kinematics);
+        smooth.factor_in(model.plant(environment, time), kinematics, |dof| model.tree.dofs()[dof].armature);
         let columns = [0, 1, 2].map(|axis| {
             smooth.respond(
                 &model.tree,
@@ -259,6 +259,11 @@ impl Physics {
     /// Adds a point mass to a link, or with a negative one takes it away, as when propellant leaves.
     pub(crate) fn add_mass(&mut self, part: Part, point_in_link: Vec3, mass: f64) {
         self.world.mechanisms[part.mechanism.0].add_mass(part.link, point_in_link, mass);
+        if mass != 0.0
+            && let Stepper::Rk4(stepper) = &mut self.stepper
+        {
+            stepper.wake();
+        }
     }
 
     /// Puts a robot or object in another state. This is for a user who poses a scene, not for a

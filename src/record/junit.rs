@@ -37,6 +37,8 @@ pub(crate) fn junit_of_part(
     for check in checks {
         let fault = (check.verdict() != Verdict::Passing)
             .then(|| format!("{}: {}", check.settings.signal, check.detail(world.resource())));
+        let fault =
+            fault.or_else(|| simulation.divergence().map(|_| "undecided, since the run diverged".to_owned()));
         failures += usize::from(fault.is_some());
         cases += &case(check.name(), "failure", fault);
     }

@@ -41,7 +41,8 @@ impl Ending {
 pub fn checks_as_json(simulation: &Simulation) -> Value {
     let check = |check: &Check| {
         let (time, value) = check.deciding.unzip();
-        json!({ "name": check.name(), "value": value, "time": time, "passed": check.verdict() == Verdict::Passing })
+        let passed = check.verdict() == Verdict::Passing && simulation.divergence().is_none();
+        json!({ "name": check.name(), "value": value, "time": time, "passed": passed })
     };
     simulation.world().resource::<Checks>().0.iter().map(check).collect()
 }

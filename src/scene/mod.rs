@@ -14,6 +14,7 @@ pub mod settings;
 mod spawn;
 mod stairs;
 mod start;
+mod surfaces;
 mod tidy;
 
 use std::path::{Path, PathBuf};

@@ -73,6 +73,10 @@ impl ObjectSettings {
         let &Self { friction, restitution, contact_stiffness, contact_damping, mesh_collision, .. } = self;
         LinkSettings {
             friction,
+            friction_across: self.friction_across,
+            friction_direction: self.friction_direction,
+            torsional_friction: self.torsional_friction,
+            rolling_friction: self.rolling_friction,
             restitution,
             contact_stiffness,
             contact_damping,

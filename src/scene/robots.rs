@@ -10,7 +10,7 @@ use crate::dynamics::{Kinematics, State};
 use crate::environment::{Fluid, Hull};
 use crate::input::{Diagnostic, Problem};
 use crate::model::{Joint, JointId, JointKind, Link, Robot, UrdfOptions};
-use crate::physics::{Compliance, Mechanism, Model, Surface};
+use crate::physics::{Anisotropy, Compliance, Mechanism, Model, Surface};
 use crate::spatial::{Pose, Rotation, Vec3, pose_from_rpy, translation};
 
 impl RobotSettings {
@@ -31,6 +31,27 @@ impl RobotSettings {
 }
 
 impl LinkSettings {
+    /// A `friction` alone holds in every direction.
+    fn anisotropy(&self, inherited: Option<Anisotropy>) -> Result<Option<Anisotropy>, Problem> {
+        let kept = inherited.filter(|_| self.friction.is_none() || self.friction_direction.is_some());
+        let across = self.friction_across.map(|across| across.0).or(kept.map(|own| own.across));
+        let direction = match self.friction_direction {
+            None => inherited.map_or(Vec3::x(), |own| own.direction),
+            Some(_) if across.is_none() => {
+                return Err(Problem::at(
+                    "friction_direction",
+                    "this friction is the same in every direction",
+                )
+                .help("set `friction_across` too"));
+            }
+            Some(direction) => Vec3::from(direction).try_normalize(0.0).ok_or_else(|| {
+                Problem::at("friction_direction", "this direction has no length")
+                    .help("write one such as [1, 0, 0]")
+            })?,
+        };
+        Ok(across.map(|across| Anisotropy { direction, across }))
+    }
+
     /// A surface with these settings in place of its own.
     pub(super) fn surface(&self, inherited: Surface) -> Result<Surface, Problem> {
         let before = inherited.compliance;
@@ -43,6 +64,9 @@ impl LinkSettings {
         let damping =
             self.contact_damping.map_or(before.map_or(0.0, |before| before.damping), |damping| damping.0);
         Ok(Surface {
+            anisotropy: self.anisotropy(inherited.anisotropy)?,
+            torsional_friction: self.torsional_friction.map_or(inherited.torsional_friction, |own| own.0),
+            rolling_friction: self.rolling_friction.map_or(inherited.rolling_friction, |own| own.0),
             friction: self.friction.map_or(inherited.friction, |friction| friction.0),
             restitution: self.restitution.map_or(inherited.restitution, |restitution| restitution.0),
             compliance: stiffness.map(|stiffness| Compliance { stiffness, damping }),
@@ -106,6 +130,10 @@ fn mount(
         settings;
     let common = LinkSettings {
         friction,
+        friction_across: settings.friction_across,
+        friction_direction: settings.friction_direction,
+        torsional_friction: settings.torsional_friction,
+        rolling_friction: settings.rolling_friction,
         restitution,
         contact_stiffness,
         contact_damping,
@@ -116,7 +144,10 @@ fn mount(
         let usual = Surface::in_a_scene();
         let (friction, restitution) =
             (link.friction.unwrap_or(usual.friction), link.restitution.unwrap_or(usual.restitution));
-        *surface = common.surface(Surface { friction, restitution, ..usual })?;
+        let anisotropy = link.friction_across.map(|(across, direction)| Anisotropy { direction, across });
+        let torsional_friction = link.torsional_friction;
+        *surface =
+            common.surface(Surface { friction, anisotropy, torsional_friction, restitution, ..usual })?;
     }
     for (name, (table, link)) in &links {
         let here = |problem: Problem| problem.under(&[table, name]);

@@ -6,14 +6,14 @@ use std::sync::{Arc, OnceLock};
 use bevy_app::App;
 
 use super::settings::{EnvironmentSettings, RobotSettings, Settings, ViewSettings};
-use super::{Scene, air_table, closures, loops, objects, plugins, robots, stairs};
+use super::{Scene, air_table, closures, loops, objects, plugins, robots, stairs, surfaces};
 use crate::control::{ControlPlugin, events};
 use crate::devices::{DevicesPlugin, tether};
 use crate::dynamics::State;
 use crate::environment::{Environment, Fluid, Orbit};
 use crate::input::{Diagnostic, Problem, suggest};
 use crate::model::{LinkId, Robot, UrdfOptions, read_urdf};
-use crate::physics::{Mechanism, MechanismId, Physics, SharedShapes, Stepping};
+use crate::physics::{Mechanism, MechanismId, Physics, SharedShapes, Stepping, Tolerance};
 use crate::record::{Check, Checks, ChecksPlugin};
 use crate::simulation::{Folder, Noise, Role, Signals, Simulation, SimulationPlugin};
 
@@ -112,6 +112,10 @@ impl Spawner {
             integrator: settings.simulation.integrator,
             substeps: settings.simulation.substeps.get().into(),
             solver_iterations: settings.simulation.solver_iterations.get().into(),
+            tolerance: settings
+                .simulation
+                .penetration_tolerance
+                .map_or_else(Tolerance::default, |own| Tolerance::stated(own.0)),
         };
         let environment = environment(&settings.environment, settings.simulation.seed)
             .map_err(|problem| problem.under(&["environment"]))?;
@@ -121,6 +125,7 @@ impl Spawner {
             let shapes = SharedShapes::new(&mechanisms);
             Stock(mechanisms, shapes)
         });
+        surfaces::check_integrator(scene, settings, mechanisms, warnings)?;
         let mut physics = Physics::sharing(mechanisms.clone(), shapes, environment, stepping);
         loops::close(&mut physics);
         for (name, closure) in &settings.closures {

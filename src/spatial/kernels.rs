@@ -1,14 +1,11 @@
 //! The small products in a step's inner loops, written out on arrays. nalgebra's general ones are not inlined
 //! there, and took an eighth of the step.
 
-use nalgebra::{Matrix3, Matrix6, SVector, Vector6};
+use nalgebra::{Matrix3, Matrix6, SMatrix, SVector, Vector6};
 
 /// A matrix times a vector, as a sum of columns, which suits vector instructions.
 #[inline(always)]
-pub fn times<const N: usize>(
-    matrix: &nalgebra::SMatrix<f64, N, N>,
-    vector: &SVector<f64, N>,
-) -> SVector<f64, N> {
+pub fn times<const N: usize>(matrix: &SMatrix<f64, N, N>, vector: &SVector<f64, N>) -> SVector<f64, N> {
     let ([factors], columns) = (&vector.data.0, &matrix.data.0);
     let mut sum = columns[0].map(|entry| entry * factors[0]);
     for column in 1..N {
@@ -21,9 +18,12 @@ pub fn times<const N: usize>(
 
 /// The product of two matrices.
 #[inline(always)]
-pub fn product(left: &Matrix3<f64>, right: &Matrix3<f64>) -> Matrix3<f64> {
-    let column = |index: usize| times(left, &right.data.0[index].into()).data.0[0];
-    [column(0), column(1), column(2)].into()
+pub fn product<const N: usize>(left: &SMatrix<f64, N, N>, right: &SMatrix<f64, N, N>) -> SMatrix<f64, N, N> {
+    let mut columns = right.data.0;
+    for column in &mut columns {
+        *column = times(left, &(*column).into()).data.0[0];
+    }
+    columns.into()
 }
 
 /// R S Rᵀ, for a symmetric S.
@@ -54,11 +54,47 @@ pub fn add_outer(matrix: &mut Matrix6<f64>, left: &Vector6<f64>, right: &Vector6
     }
 }
 
+/// Adds Σ uᵢ vᵢᵀ to a matrix.
+#[inline(always)]
+pub fn add_outers<const N: usize>(
+    matrix: &mut Matrix6<f64>,
+    left: [&Vector6<f64>; N],
+    right: &[Vector6<f64>; N],
+) {
+    for (index, column) in matrix.data.0.iter_mut().enumerate() {
+        let mut sum = *column;
+        for (left, right) in left.iter().zip(right) {
+            sum.iter_mut()
+                .zip(&left.data.0[0])
+                .for_each(|(entry, part)| *entry += part * right.data.0[0][index]);
+        }
+        *column = sum;
+    }
+}
+
+/// A matrix's transpose times a vector.
+#[inline(always)]
+pub fn transposed_times(matrix: &Matrix6<f64>, vector: &Vector6<f64>) -> Vector6<f64> {
+    let mut result = [0.0; 6];
+    for (entry, column) in result.iter_mut().zip(&matrix.data.0) {
+        *entry = dot(&(*column).into(), vector);
+    }
+    result.into()
+}
+
 /// Adds `factor` times one matrix to another.
 #[inline(always)]
 pub fn add_matrix(sum: &mut Matrix6<f64>, matrix: &Matrix6<f64>, factor: f64) {
     let entries = sum.data.0.as_flattened_mut().iter_mut();
     entries.zip(matrix.data.0.as_flattened()).for_each(|(sum, entry)| *sum += entry * factor);
+}
+
+/// Adds `factor` times the transpose of one matrix to another.
+#[inline(always)]
+pub fn add_transposed(sum: &mut Matrix6<f64>, matrix: &Matrix6<f64>, factor: f64) {
+    for (index, column) in sum.data.0.iter_mut().enumerate() {
+        column.iter_mut().zip(&matrix.data.0).for_each(|(entry, other)| *entry += other[index] * factor);
+    }
 }
 
 /// The scalar product, summed in pairs.

@@ -89,6 +89,29 @@ pub fn frame_with_z(axis: &Vec3) -> Rotation {
     Rotation::from_basis_unchecked(&[x, axis.cross(&x), *axis])
 }
 
+/// Of two numbers with one sign the smaller, and otherwise zero. It takes the steady part of two samples.
+#[inline]
+pub(crate) fn minmod(a: f64, b: f64) -> f64 {
+    if a * b <= 0.0 {
+        0.0
+    } else if a.abs() < b.abs() {
+        a
+    } else {
+        b
+    }
+}
+
+/// Two unit vectors across a third (Duff et al., 2017).
+#[inline]
+pub(crate) fn tangents(normal: &Vec3) -> [Vec3; 2] {
+    let (sign, [x, y, z]) = (1.0_f64.copysign(normal.z), normal.data.0[0]);
+    let a = -1.0 / (sign + z);
+    [
+        Vec3::new(1.0 + sign * x * x * a, sign * x * y * a, -sign * x),
+        Vec3::new(x * y * a, sign + y * y * a, -y),
+    ]
+}
+
 /// The eigenvalues of a symmetric matrix, and a rotation whose columns are their directions.
 pub fn principal_axes(symmetric: &Matrix3<f64>) -> (Vec3, Rotation) {
     let mut eigen = symmetric.symmetric_eigen();

@@ -129,3 +129,15 @@ fn new_writes_a_scene_that_runs_and_never_overwrites() {
         .map(|scene| folder.farhand(&format!("run {scene} --json")).json());
     assert_eq!(copy["final"], original["final"]);
 }
+
+#[test]
+fn no_check_passes_on_a_run_that_diverged() {
+    let scene = "format = 1\nsimulation.integrator = 'rk4'\nobjects.o.mass = 1
+        events = [{ time = 0.1, push = { on = 'objects.o', force = [1e12, 0, 0] } }]
+        checks = [{ signal = 'objects.o.position.y', within = [-1, 1] }]";
+    let folder = Folder::with(&[("s.toml", scene)]);
+    let said = folder.farhand("run s.toml --junit j.xml").stdout;
+    assert!(said.contains("diverged") && said.contains("UNDECIDED") && !said.contains(" ok "), "{said}");
+    assert!(folder.read("j.xml").contains("undecided"));
+    assert_eq!(folder.farhand("run s.toml --json").json()["checks"][0]["passed"], false);
+}

@@ -201,10 +201,7 @@ fn a_decomposed_mesh_keeps_the_hollow_that_its_hull_fills() {
         &[[0.0, 0.0], [0.5, 0.0], [0.5, 0.5], [0.4, 0.5], [0.4, 0.1], [0.0, 0.1]],
         8,
     );
-    let vertices = cup.vertices.iter().map(|v| format!("v {} {} {}\n", v.x, v.y, v.z));
-    let obj: String = vertices
-        .chain(cup.triangles.iter().map(|[a, b, c]| format!("f {} {} {}\n", a + 1, b + 1, c + 1)))
-        .collect();
+    let obj = obj_of(&cup);
     for (method, floor) in [("hull", 0.5), ("decomposition", 0.1)] {
         let text = format!(
             "format = 1\nobjects.cup = {{ shape = 'mesh', mesh = 'cup.obj', fixed = true, mesh_collision = '{method}' }}

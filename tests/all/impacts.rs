@@ -118,3 +118,21 @@ fn a_disc_that_spins_fast_with_a_wobble_keeps_its_energy() {
         );
     }
 }
+
+#[test]
+fn elastic_impacts_that_follow_each_other_within_a_step_pass_the_speed_down_a_row() {
+    for (timestep, gap, lead) in
+        [(0.005, 0.002, 0.1), (0.005, 0.002, 0.1013), (0.01, 0.001, 0.1), (0.02, 3e-4, 0.107)]
+    {
+        let ball = |index: u8, x: f64, speed: f64| {
+            format!(
+                "objects.b{index} = {{ shape = 'sphere', radius = 0.05, restitution = 1, position = [{x}, 0, 0], linear_velocity = [{speed}, 0, 0] }}\n"
+            )
+        };
+        let row: String = (1..=4).map(|index| ball(index, f64::from(index - 1) * (0.1 + gap), 0.0)).collect();
+        let mut run =
+            rk4("", &format!("simulation.timestep = {timestep}\n{ORBIT}{}{row}", ball(0, -0.1 - lead, 1.0)));
+        run.advance(0.3);
+        assert_near(&format!("at {timestep} s"), run.get("objects.b4.velocity.x"), 1.0, 1e-3);
+    }
+}

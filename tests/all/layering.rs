@@ -58,9 +58,18 @@ fn each_room_of_physics_uses_only_those_before_it() {
 }
 
 #[test]
-fn the_files_of_xacro_and_of_scene_import_each_other_in_no_circle() {
-    for folder in ["src/model/xacro", "src/scene"] {
+fn the_files_of_xacro_the_scene_and_the_physics_import_each_other_in_no_circle() {
+    for folder in [
+        "model/xacro",
+        "scene",
+        "physics/collision",
+        "physics/rk4",
+        "physics/constraints",
+        "physics/constraints/solver",
+        "physics/constraints/kinds/contact",
+    ] {
         let paths = Path::new(env!("CARGO_MANIFEST_DIR"))
+            .join("src")
             .join(folder)
             .read_dir()
             .unwrap()

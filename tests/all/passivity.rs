@@ -3,15 +3,8 @@
 use farhand::simulation::{Noise, Simulation};
 use farhand::spatial::Vec3;
 
+use crate::hollows::turned;
 use crate::support::*;
-
-fn between(noise: &mut Noise, low: f64, high: f64) -> f64 {
-    low + (high - low) * noise.uniform()
-}
-
-fn pick(noise: &mut Noise, count: usize) -> usize {
-    (between(noise, 0.0, count as f64) as usize).min(count - 1)
-}
 
 fn words(vector: &Vec3) -> String {
     format!("{} {} {}", vector.x, vector.y, vector.z)
@@ -34,7 +27,7 @@ fn solid(noise: &mut Noise, name: &str) -> String {
     )
 }
 
-/// A tree of 3 to 8 links that is thrown at the ground and a loose box: its URDF and its scene.
+/// A tree of 3 to 8 links that is thrown at the ground and a loose box or hollow ring: its URDF and its scene.
 fn random_tree(seed: u64) -> [String; 2] {
     let noise = &mut Noise::new(seed, "tree");
     let (count, floats) = (3 + pick(noise, 6), !seed.is_multiple_of(4));
@@ -48,10 +41,16 @@ fn random_tree(seed: u64) -> [String; 2] {
         let mut more = format!("<limit lower='-{reach}' upper='{reach}' effort='100' velocity='1000'/>");
         if !leaders.is_empty() && pick(noise, 4) == 0 {
             let leader = leaders[pick(noise, leaders.len())];
-            more += &format!("<mimic joint='j{leader}' multiplier='{}'/>", between(noise, -2.0, 2.0));
+            more += &format!(
+                "<mimic joint='j{leader}' multiplier='{}'/>",
+                between(noise, -2.0, 2.0) * [1.0, 10.0][pick(noise, 4) / 3]
+            );
         } else {
             leaders.push(index);
             keys += &format!("joints.j{index}.velocity = {}\n", noise.normal(if slides { 0.3 } else { 2.0 }));
+        }
+        if pick(noise, 3) == 0 {
+            keys += &format!("joints.j{index}.armature = {}\n", decades(noise, 1e-4, 1.0));
         }
         let kind = if slides {
             "prismatic"
@@ -82,38 +81,51 @@ fn random_tree(seed: u64) -> [String; 2] {
         false => String::new(),
     };
     let (friction, restitution) = (between(noise, 0.0, 1.2), [0.0, 0.0, 0.5, 0.9][pick(noise, 4)]);
+    let stiffness = decades(noise, 1e4, 1e8);
+    let springs = format!(
+        ", contact_stiffness = {stiffness}, contact_damping = {}",
+        [0.0, 0.1 * stiffness.sqrt()][pick(noise, 2)]
+    );
+    let surface = if pick(noise, 3) == 0 { &springs } else { "" };
+    let shape =
+        ["size = [0.3, 0.2, 0.1]", "shape = 'mesh', mesh = 'tray.obj', mesh_collision = 'decomposition'"]
+            [pick(noise, 2)];
     let scene = format!(
         "simulation.integrator = 'rk4'
-        objects.floor = {{ shape = 'ground', friction = {friction}, restitution = {restitution} }}
-        objects.box = {{ size = [0.3, 0.2, 0.1], mass = 2, position = [0.1, 0, 0.05] }}
+        objects.floor = {{ shape = 'ground', friction = {friction}, restitution = {restitution}{surface} }}
+        objects.box = {{ {shape}, mass = 2, position = [0.1, 0, 0.05] }}
         [robots.r]\nurdf = 'r.urdf'\nposition = [0, 0, {height}]\n{base}\n{keys}"
     );
     [urdf(&body), scene]
 }
 
 /// The most that the energy rises above its least so far, as a share of the peak kinetic energy.
-fn rise(run: &mut Simulation) -> f64 {
+/// The signals leave out a compliant contact's energy, so with one the rise is over the start.
+fn rise(run: &mut Simulation, is_compliant: bool) -> f64 {
     let (mut least, mut rise, mut peak) = (f64::INFINITY, 0.0_f64, 0.0_f64);
     for _ in 0..2000 {
         let [total, kinetic] = ["total", "kinetic"].map(|kind| {
             run.get(&format!("robots.r.energy.{kind}")) + run.get(&format!("objects.box.energy.{kind}"))
         });
-        (least, rise, peak) = (least.min(total), rise.max(total - least), peak.max(kinetic));
+        let lower = if is_compliant && least.is_finite() { least } else { least.min(total) };
+        (least, rise, peak) = (lower, rise.max(total - least), peak.max(kinetic));
         run.step().unwrap();
     }
     rise / peak
 }
 
 #[test]
-fn random_trees_with_contacts_stops_mimics_and_closures_gain_no_energy() {
+fn random_trees_with_every_kind_of_constraint_gain_no_energy() {
     let count = std::env::var("TREES").map_or(40, |count| count.parse().unwrap());
     let (mut worst, mut failed) = (0.0_f64, Vec::new());
     for seed in 0..count {
         let [urdf, text] = random_tree(seed);
-        let mut run = start(scene(&urdf, &text), &[]);
-        let rise = rise(&mut run);
+        let tray = turned(&[[0.1, -0.05], [0.16, -0.05], [0.2, 0.05], [0.17, 0.05]], 10);
+        let mut run =
+            start(scene_beside(&[("r.urdf", urdf.as_bytes()), ("tray.obj", tray.as_bytes())], &text), &[]);
+        let rise = rise(&mut run, text.contains("contact_stiffness"));
         worst = worst.max(rise);
-        if rise > 1e-3 || run.alerts().iter().any(|alert| !alert.message.contains("did not converge")) {
+        if rise > 1e-3 || !run.alerts().is_empty() {
             failed.push(format!("seed {seed}: {rise:.1e} {:?}", run.alerts()));
         }
     }

@@ -6,7 +6,7 @@ use std::process::Command;
 use std::sync::Arc;
 
 use farhand::input::{Diagnostic, Disk, Files, normalise};
-use farhand::model::{Robot, UrdfOptions, read_urdf};
+use farhand::model::{Mesh, Robot, UrdfOptions, read_urdf};
 use farhand::scene::{Scene, Spawner};
 use farhand::simulation::{Noise, Simulation};
 use farhand::spatial::Vec3;
@@ -191,6 +191,26 @@ pub fn assert_near(what: &str, found: f64, expected: f64, tolerance: f64) {
         std::thread::current().name().unwrap_or_default()
     );
     assert!(error <= tolerance, "{what}: {found} is not within {tolerance} of {expected}");
+}
+
+pub fn between(noise: &mut Noise, low: f64, high: f64) -> f64 {
+    low + (high - low) * noise.uniform()
+}
+
+pub fn pick(noise: &mut Noise, count: usize) -> usize {
+    (between(noise, 0.0, count as f64) as usize).min(count - 1)
+}
+
+/// A number whose logarithm is uniform.
+pub fn decades(noise: &mut Noise, low: f64, high: f64) -> f64 {
+    low * (high / low).powf(noise.uniform())
+}
+
+pub fn obj_of(mesh: &Mesh) -> String {
+    let vertices = mesh.vertices.iter().map(|v| format!("v {} {} {}\n", v.x, v.y, v.z));
+    vertices
+        .chain(mesh.triangles.iter().map(|[a, b, c]| format!("f {} {} {}\n", a + 1, b + 1, c + 1)))
+        .collect()
 }
 
 pub fn random_vector(noise: &mut Noise) -> Vec3 {

@@ -2,6 +2,8 @@
 
 use std::sync::Arc;
 
+use std::f64::consts::PI;
+
 use nalgebra::{Matrix3, Matrix6};
 
 use super::assembly::Item;
@@ -125,19 +127,58 @@ fn added_mass(tag: &Element) -> Outcome<Matrix6<f64>> {
 }
 
 /// A link has one surface, which is that of the first of its shapes to give one.
-fn read_surface(collision: &Element, link: &mut Link, reading: &mut Reading<'_>) -> Outcome<()> {
-    let first = |paths: &[&str]| {
-        paths
-            .iter()
-            .find_map(|path| values::sizes(collision, &format!("surface/{path}")).transpose())
-            .transpose()
-    };
+fn read_surface(
+    collision: &Element,
+    link_from_shape: &Pose,
+    link: &mut Link,
+    reading: &mut Reading<'_>,
+) -> Outcome<()> {
+    let Some(surface) = collision.child("surface") else { return Ok(()) };
+    let first =
+        |paths: &[&str]| paths.iter().find_map(|path| values::sizes(surface, path).transpose()).transpose();
     let friction = first(&["friction/ode/mu", "friction/bullet/friction"])?.map(|[friction]| friction);
     let across = first(&["friction/ode/mu2", "friction/bullet/friction2"])?.map(|[friction]| friction);
     let restitution = first(&["bounce/restitution_coefficient"])?.map(|[share]| share.min(1.0));
-    (link.friction, link.restitution) = (link.friction.or(friction), link.restitution.or(restitution));
-    if [friction, across].into_iter().flatten().any(|own| own != link.friction.unwrap_or(1.0)) {
+    let across = across.filter(|&across| across != friction.unwrap_or(1.0));
+    let direction =
+        ["friction/ode/fdir1", "friction/bullet/fdir1"].iter().find_map(|path| values::given(surface, path));
+    let along =
+        direction.map(values::finite::<3>).transpose()?.and_then(|own| Vec3::from(own).try_normalize(0.0));
+    let across = across.map(|across| (across, link_from_shape.rotation * along.unwrap_or(Vec3::x())));
+    if across.is_some()
+        && direction.is_some_and(|tag| tag.attributes.iter().any(|(name, _)| name.ends_with("expressed_in")))
+    {
+        reading
+            .notes
+            .ignored
+            .insert(format!("the frame that <fdir1> of link `{}` is expressed in", link.name));
+    }
+    if link.friction.is_none() && link.friction_across.is_none() {
+        (link.friction, link.friction_across) = (friction, across);
+    } else if friction.is_some_and(|own| own != link.friction.unwrap_or(1.0))
+        || across.is_some_and(|(own, _)| link.friction_across.is_none_or(|(known, _)| known != own))
+    {
         reading.notes.ignored.insert(format!("a second friction of link `{}`", link.name));
+    }
+    link.restitution = link.restitution.or(restitution);
+    if let Some(torsional) = surface.child("friction/torsional") {
+        read_torsional(torsional, link, reading)?;
+    }
+    Ok(())
+}
+
+/// A round patch of radius a, under Hertz's pressure, resists spinning with 3π/16 μ a times the normal force.
+fn read_torsional(tag: &Element, link: &mut Link, reading: &mut Reading<'_>) -> Outcome<()> {
+    let (coefficient, radius) =
+        (values::size(tag, "coefficient", 1.0)?, values::size(tag, "patch_radius", 0.0)?);
+    if values::given(tag, "use_patch_radius").is_none() || values::flag(tag, "use_patch_radius") {
+        link.torsional_friction = link.torsional_friction.max(3.0 * PI / 16.0 * coefficient * radius);
+    } else if coefficient * values::size(tag, "surface_radius", 0.0)? > 0.0 {
+        // Its patch grows with the penetration, and a rigid surface has none.
+        reading
+            .notes
+            .ignored
+            .insert(format!("the torsional friction by <surface_radius> of link `{}`", link.name));
     }
     Ok(())
 }
@@ -158,7 +199,7 @@ pub fn read(item: &Item, frames: &Frames<'_>, reading: &mut Reading<'_>) -> Outc
             solid = solid + geometry.shape.unit_inertia().transformed(&geometry.link_from_shape) * density;
         }
         link.collisions.extend(own);
-        read_surface(collision, &mut link, reading)?;
+        read_surface(collision, &frames.on_link(collision, item)?, &mut link, reading)?;
     }
     link.inertia = match inertial {
         Some(inertial) if is_automatic && solid.mass > 0.0 => {

@@ -4,12 +4,15 @@ use nalgebra::{Quaternion, UnitQuaternion};
 use rapier3d_f64::dynamics::MassProperties;
 use rapier3d_f64::math as glam;
 
+use super::solid::Frame;
 use crate::spatial::{Inertia, Pose, Rotation, Vec3, principal_axes};
 
+#[inline]
 pub fn to_vector(vector: &Vec3) -> glam::Vector {
     glam::Vector::new(vector.x, vector.y, vector.z)
 }
 
+#[inline]
 pub fn from_vector(vector: glam::Vector) -> Vec3 {
     Vec3::new(vector.x, vector.y, vector.z)
 }
@@ -25,6 +28,12 @@ pub fn from_rotation(rotation: glam::Rotation) -> Rotation {
 
 pub fn to_pose(pose: &Pose) -> glam::Pose {
     glam::Pose::from_parts(to_vector(&pose.translation.vector), to_rotation(&pose.rotation))
+}
+
+#[inline]
+pub fn to_frame(pose: &Pose) -> Frame {
+    let rotation = glam::Matrix::from_cols_array_2d(&pose.rotation.matrix().data.0);
+    Frame { rotation, translation: to_vector(&pose.translation.vector) }
 }
 
 pub fn to_mass_properties(inertia: &Inertia) -> MassProperties {

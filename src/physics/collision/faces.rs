@@ -1,148 +1,246 @@
-//! A convex solid on a flat face.
+//! Contact points of a convex solid on a flat face, by clipping.
 //!
-//! Parry's search gives a normal with some noise in it, on which a wheel hops, and at most four corners of a face, whose
-//! choice flickers. A flat face has an exact normal, and all of what stands on it can be clipped to it.
+//! GJK gives a normal with some noise in it, on which a wheel hops, and only one point. A flat face has an exact normal,
+//! and all of what stands on it can be clipped to it.
 
-use rapier3d_f64::math::{Pose, Vector};
-use rapier3d_f64::parry::shape::{PolygonalFeature, Shape, SupportMap};
+use rapier3d_f64::math::Vector;
 
-use super::hull::Hull;
+use super::solid::{Curvature, Frame, OCTAGON, Solid};
 
-/// A solid may be this far through a face's plane, in m, and still be taken to come from in front of it.
-pub const SHALLOW: f64 = 1e-3;
-/// A solid stands on a face if no part of it is lower, by this much in m, than what lies over that face.
-pub const STANDS: f64 = 5e-5;
+/// What the narrow phase is asked for. Lengths are in m.
+#[derive(Clone, Copy)]
+pub struct Query {
+    /// The widest gap that counts.
+    pub reach: f64,
+    /// That of the smaller shape.
+    pub size: f64,
+    /// Gaps that differ by less are taken to be equal.
+    pub tolerance: f64,
+    /// How deep a compliant surface may have been pressed in.
+    pub indentation: f64,
+    /// The centre of pressure in the last step. An outline with many corners keeps those that are nearest to it.
+    pub focus: Option<Vector>,
+}
+
+impl Query {
+    /// How far a solid may be through a face's plane, and still be taken to come from in front of it.
+    #[inline]
+    pub fn shallow(&self) -> f64 {
+        20.0 * self.tolerance + self.indentation
+    }
+
+    /// By how much a point must be deeper than the others to be worth a row of its own.
+    #[inline]
+    pub fn deeper(&self) -> f64 {
+        0.02 * self.tolerance
+    }
+}
 
 /// A point at which two shapes touch, or nearly do, in the first one's frame.
 #[derive(Clone, Copy)]
-pub struct Spot {
+pub struct ManifoldPoint {
     /// On each surface.
     pub on: [Vector; 2],
     /// From the first shape into the second.
     pub normal: Vector,
-    /// In m. It is negative where they overlap.
+    /// In m. It is negative where they penetrate.
     pub gap: f64,
+    pub curvatures: [Curvature; 2],
 }
 
-/// A convex shape, in the frame of the face that it may meet.
-#[derive(Clone, Copy)]
-pub struct Solid<'a> {
-    pub shape: &'a dyn Shape,
-    support: &'a dyn SupportMap,
-    pub pose: Pose,
-}
-
-impl<'a> Solid<'a> {
-    #[inline]
-    pub fn new(shape: &'a dyn Shape, pose: Pose) -> Option<Self> {
-        Some(Self { shape, support: shape.as_support_map()?, pose })
+impl ManifoldPoint {
+    /// The same with the two shapes exchanged.
+    pub fn swapped(&self) -> Self {
+        let (Self { on: [a, b], normal, gap, .. }, [first, second]) = (*self, self.curvatures);
+        Self { on: [b, a], normal: -normal, gap, curvatures: [second, first] }
     }
 
-    /// Its farthest point in a direction.
-    #[inline]
-    pub fn farthest(&self, direction: Vector) -> Vector {
-        self.support.support_point(&self.pose, direction)
-    }
-
-    /// Writes the corners of its face, edge or point that lies farthest in a unit direction.
-    #[inline]
-    pub fn side(&self, direction: Vector, corners: &mut Vec<Vector>) {
-        corners.clear();
-        let local = self.pose.rotation.inverse() * direction;
-        if let Some(hull) = self.shape.as_shape::<Hull>() {
-            corners.extend(hull.face_toward(local).1.map(|corner| self.pose * corner));
-        } else if let Some((core, radius)) = self.shape.as_polygonal_feature_map() {
-            let mut feature = PolygonalFeature::default();
-            core.local_support_feature(local, &mut feature);
-            let own = &feature.vertices[..feature.num_vertices];
-            corners.extend(own.iter().map(|&corner| self.pose * corner + direction * radius));
-        } else {
-            corners.push(self.farthest(direction));
+    pub fn transformed(&self, frame: &Frame) -> Self {
+        Self {
+            on: self.on.map(|point| frame.point(point)),
+            normal: frame.rotation * self.normal,
+            gap: self.gap,
+            curvatures: self.curvatures.map(|own| Curvature { axis: frame.rotation * own.axis, ..own }),
         }
     }
+}
+
+/// The outline of a reference face.
+#[derive(Clone, Copy)]
+pub enum Outline<'a> {
+    /// A whole plane through this point.
+    Plane(Vector),
+    /// A convex polygon.
+    Polygon(&'a [Vector]),
+    /// With its centre and its radius.
+    Disc(Vector, f64),
 }
 
 /// The space in which polygons are clipped.
 #[derive(Clone, Default)]
-pub struct Clipper([Vec<Vector>; 2]);
+pub struct Clipper {
+    kept: Vec<Vector>,
+    next: Vec<Vector>,
+}
+
+/// Each side of a polygon. A segment has one, and a point has one of no length.
+#[inline]
+fn sides(corners: &[Vector]) -> impl Iterator<Item = (Vector, Vector)> {
+    (0..corners.len()).map(|index| (corners[index], *corners.get(index + 1).unwrap_or(&corners[0])))
+}
 
 impl Clipper {
-    /// Adds the corners of the part of a solid's underside that lies over a convex face and within `reach` of it, and
-    /// returns the least of their gaps. A face of one point is a whole plane.
-    pub fn land(
+    /// Adds the corners of the part of a solid's underside that lies over a face and within reach of it, and returns the
+    /// least of their gaps.
+    pub fn clip(
         &mut self,
         solid: &Solid<'_>,
-        (face, normal): (&[Vector], Vector),
-        reach: f64,
-        spots: &mut Vec<Spot>,
+        (outline, normal): (Outline<'_>, Vector),
+        query: &Query,
+        points: &mut Vec<ManifoldPoint>,
     ) -> Option<f64> {
-        /// What is this near to an edge, in m, is on both sides of it.
-        const ON_EDGE: f64 = 1e-9;
-
-        let [kept, next] = &mut self.0;
-        solid.side(-normal, kept);
-        if face.len() > 2 {
-            let middle = face.iter().sum::<Vector>() / face.len() as f64;
-            for (&start, &end) in face.iter().zip(face.iter().cycle().skip(1)) {
-                let across = normal.cross(end - start).normalize_or_zero();
-                let inward = across * across.dot(middle - start).signum();
-                next.clear();
-                for (&from, &to) in kept.iter().zip(kept.iter().cycle().skip(1)) {
-                    let [own, other] = [from, to].map(|point| inward.dot(point - start) + ON_EDGE);
-                    if own >= 0.0 {
-                        next.push(from);
-                    }
-                    if own * other < 0.0 {
-                        next.push(from.lerp(to, own / (own - other)));
-                    }
-                }
-                std::mem::swap(kept, next);
+        let [leading, others] = solid.side(-normal, (query.tolerance, query.focus), &mut self.kept);
+        let first = self.kept[0];
+        let origin = match outline {
+            Outline::Plane(origin) => origin,
+            Outline::Polygon(face) => {
+                self.clip_to_polygon(face, normal, query);
+                face[0]
             }
-        }
+            Outline::Disc(centre, radius) => {
+                self.clip_to_disc((centre, radius), normal, query);
+                centre
+            }
+        };
         let mut least = None::<f64>;
-        for &point in &*kept {
-            let gap = normal.dot(point - face[0]);
-            if gap <= reach {
-                spots.push(Spot { on: [point - normal * gap, point], normal, gap });
+        for &point in &self.kept {
+            let gap = normal.dot(point - origin);
+            if gap <= query.reach {
+                let curvatures = [Curvature::FLAT, if point == first { leading } else { others }];
+                points.push(ManifoldPoint { on: [point - normal * gap, point], normal, gap, curvatures });
                 least = Some(least.map_or(gap, |least| least.min(gap)));
             }
         }
         least
     }
+
+    /// Sutherland and Hodgman's method.
+    fn clip_to_polygon(&mut self, face: &[Vector], normal: Vector, query: &Query) {
+        /// What is this near to an edge, as a share of the size, is on both sides of it.
+        const ON_EDGE: f64 = 1e-8;
+
+        let Self { kept, next } = self;
+        let middle = face.iter().sum::<Vector>() / face.len() as f64;
+        for (start, end) in sides(face) {
+            let across = normal.cross(end - start);
+            let inward = across * across.dot(middle - start).signum();
+            let margin = ON_EDGE * query.size * inward.abs().max_element();
+            let depth = |point: Vector| inward.dot(point - start) + margin;
+            if kept.iter().all(|&point| depth(point) >= 0.0) {
+                continue;
+            }
+            next.clear();
+            for (index, (from, to)) in sides(kept).enumerate() {
+                let (own, other) = (depth(from), depth(to));
+                if own >= 0.0 {
+                    next.push(from);
+                }
+                // A segment's way back crosses at the same point.
+                if own * other < 0.0 && (kept.len() > 2 || index == 0) {
+                    next.push(from.lerp(to, own / (own - other)));
+                }
+            }
+            std::mem::swap(kept, next);
+        }
+    }
+
+    /// Keeps the corners inside a circle, the sides' crossings of it, and points of it that lie under the polygon.
+    fn clip_to_disc(&mut self, (centre, radius): (Vector, f64), normal: Vector, query: &Query) {
+        let Self { kept, next } = self;
+        let flat = |offset: Vector| offset - normal * normal.dot(offset);
+        if kept.iter().all(|&corner| flat(corner - centre).length_squared() <= radius * radius) {
+            return;
+        }
+        next.clear();
+        for (index, (from, to)) in sides(kept).enumerate() {
+            let (start, along) = (flat(from - centre), flat(to - from));
+            let (square, slope, outside) =
+                (along.length_squared(), start.dot(along), start.length_squared() - radius * radius);
+            if outside <= 0.0 {
+                next.push(from);
+            }
+            let discriminant = slope * slope - square * outside;
+            if discriminant > 0.0 && (kept.len() > 2 || index == 0) {
+                let shares = [-1.0, 1.0].map(|sign| (sign * discriminant.sqrt() - slope) / square);
+                let crossings = shares.into_iter().filter(|share| (0.0..1.0).contains(share));
+                next.extend(crossings.map(|share| from.lerp(to, share)));
+            }
+        }
+        let area: Vector = sides(kept).map(|(from, to)| (from - kept[0]).cross(to - kept[0])).sum();
+        if area.dot(normal) != 0.0 {
+            let (x, y) = normal.any_orthonormal_pair();
+            let toward_focus = query.focus.and_then(|focus| flat(focus - centre).try_normalize());
+            for spoke in OCTAGON.into_iter().map(|[cos, sin]| x * cos + y * sin).chain(toward_focus) {
+                let rim = centre + spoke * radius;
+                let point = rim + normal * (area.dot(kept[0] - rim) / area.dot(normal));
+                if sides(kept).all(|(from, to)| (to - from).cross(point - from).dot(area) >= 0.0) {
+                    next.push(point);
+                }
+            }
+        }
+        std::mem::swap(kept, next);
+    }
 }
 
-/// Of the spots from `first` on, which share a normal, keeps those that span the others: the outermost in eight
-/// directions, and the deepest. The directions do not depend on the load, so the choice is steady at rest.
-pub fn keep_outermost(spots: &mut Vec<Spot>, first: usize) {
-    /// Spots nearer to each other than this share of the whole width are one.
+/// Of the points from `first` on, which share a normal, keeps those that span the others: the outermost in eight
+/// directions, the two of the outline that are nearest to the focus, and the deepest. The directions do not depend on
+/// the load, so the choice is steady at rest.
+pub fn reduce(points: &mut Vec<ManifoldPoint>, first: usize, query: &Query) {
+    /// Points nearer to each other than this share of the whole width are one.
     const SAME: f64 = 2e-3;
-    /// The deepest is kept if it is deeper than the others by this, in m.
-    const DEEPER: f64 = 1e-6;
     /// A slope that no edge of a regular shape has.
     const SKEW: f64 = 0.31;
 
-    let all = &mut spots[first..];
-    let [Spot { normal, .. }, _, ..] = *all else { return };
+    let all = &mut points[first..];
+    let [ManifoldPoint { normal, on: [start, _], .. }, _, ..] = *all else { return };
+    let width = all.iter().map(|point| point.on[0].distance_squared(start)).fold(0.0, f64::max);
+    let same = (SAME * SAME * width).max(query.deeper() * query.deeper());
+    fn best(all: &[ManifoldPoint], score: impl Fn(&ManifoldPoint) -> f64) -> usize {
+        let scores = all.iter().map(score).enumerate();
+        scores.fold((0, f64::NEG_INFINITY), |held, next| if next.1 > held.1 { next } else { held }).0
+    }
+    let mut count = 0;
+    let keep = |all: &mut [ManifoldPoint], count: &mut usize, index: usize| {
+        if all[..*count].iter().all(|kept| kept.on[0].distance_squared(all[index].on[0]) > same) {
+            all.swap(*count, index);
+            *count += 1;
+        }
+    };
     let (x, y) = normal.any_orthonormal_pair();
     let (x, y) = (x + y * SKEW, y - x * SKEW);
-    let best = |all: &[Spot], score: &dyn Fn(&Spot) -> f64| {
-        (0..all.len()).max_by(|&a, &b| score(&all[a]).total_cmp(&score(&all[b]))).unwrap_or(0)
-    };
-    let width = all.iter().map(|spot| spot.on[0].distance_squared(all[0].on[0])).fold(1e-12, f64::max);
-    let mut count = 0;
     for direction in [x, -x, y, -y, x + y, -x - y, x - y, y - x] {
-        let outer = best(all, &|spot| spot.on[0].dot(direction));
-        let is_apart = |kept: &Spot| kept.on[0].distance_squared(all[outer].on[0]) > SAME * SAME * width;
-        if all[..count].iter().all(is_apart) {
-            all.swap(count, outer);
-            count += 1;
+        keep(all, &mut count, best(all, |point| point.on[0].dot(direction)));
+    }
+    if let Some(focus) = query.focus.filter(|_| count > 2 && count < all.len()) {
+        let middle = all[..count].iter().map(|point| point.on[0]).sum::<Vector>() / count as f64;
+        let outward = focus - middle;
+        // Well inside the outline the focus needs no corner, and its direction is noise.
+        if 16.0 * outward.length_squared() > width {
+            let nearest = best(all, |point| point.on[0].dot(outward));
+            let taken = all[nearest].on[0];
+            keep(all, &mut count, nearest);
+            let second = |point: &ManifoldPoint| match point.on[0].distance_squared(taken) > same {
+                true => point.on[0].dot(outward),
+                false => f64::MIN,
+            };
+            keep(all, &mut count, best(all, second));
         }
     }
-    let deepest = best(all, &|spot| -spot.gap);
-    if all[..count].iter().all(|kept| kept.gap > all[deepest].gap + DEEPER) {
+    let deepest = best(all, |point| -point.gap);
+    if all[..count].iter().all(|kept| kept.gap > all[deepest].gap + query.deeper()) {
         all.swap(count, deepest);
         count += 1;
     }
-    all[..count].iter_mut().for_each(|spot| spot.normal = normal);
-    spots.truncate(first + count);
+    all[..count].iter_mut().for_each(|point| point.normal = normal);
+    points.truncate(first + count);
 }

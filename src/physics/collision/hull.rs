@@ -14,10 +14,10 @@ use rapier3d_f64::parry::shape::{
     SharedShape, SupportMap, TypedShape,
 };
 
-use super::climb::Slopes;
+use super::support::Adjacency;
 
 #[derive(Clone)]
-pub struct Hull(ConvexPolyhedron, Slopes);
+pub struct Hull(ConvexPolyhedron, Adjacency, Vector);
 
 /// The same shape, with each convex polyhedron in it wrapped.
 pub fn steady(shape: SharedShape) -> SharedShape {
@@ -26,18 +26,37 @@ pub fn steady(shape: SharedShape) -> SharedShape {
             compound.shapes().iter().map(|(pose, part)| (*pose, steady(part.clone()))).collect(),
         )
     } else {
-        shape
-            .as_convex_polyhedron()
-            .map(|hull| SharedShape::new(Hull(hull.clone(), Slopes::new(hull))))
-            .unwrap_or(shape)
+        shape.as_convex_polyhedron().map(|hull| SharedShape::new(Hull::new(hull.clone()))).unwrap_or(shape)
     }
 }
 
 impl Hull {
+    pub fn new(polyhedron: ConvexPolyhedron) -> Self {
+        let centre = polyhedron.points().iter().sum::<Vector>() / polyhedron.points().len() as f64;
+        let adjacency = Adjacency::new(&polyhedron);
+        Self(polyhedron, adjacency, centre)
+    }
+
+    /// The mean of its corners.
+    pub fn centre(&self) -> Vector {
+        self.2
+    }
+
+    #[inline]
+    pub fn corner_toward(&self, direction: Vector) -> Vector {
+        self.0.points()[self.1.support(self.0.points(), direction)]
+    }
+
+    /// That corner, and the other ends of its edges.
+    pub fn edges_toward(&self, direction: Vector) -> (Vector, impl Iterator<Item = Vector>) {
+        let (points, corner) = (self.0.points(), self.1.support(self.0.points(), direction));
+        (points[corner], self.1.neighbours(corner).iter().map(|&other| points[other as usize]))
+    }
+
     /// Of the faces at the corner that lies farthest in a direction, the one that faces it most.
     fn support_face(&self, direction: Vector) -> usize {
         let farther = |held: (usize, f64), next: (usize, f64)| if next.1 > held.1 { next } else { held };
-        let vertex = &self.0.vertices()[self.1.summit(self.0.points(), direction)];
+        let vertex = &self.0.vertices()[self.1.support(self.0.points(), direction)];
         let faces = &self.0.faces_adj_to_vertex()[vertex.first_adj_face_or_edge as usize..];
         let faces = faces[..vertex.num_adj_faces_or_edge as usize].iter().map(|&face| face as usize);
         faces.map(|face| (face, self.0.faces()[face].normal.dot(direction))).fold((0, f64::MIN), farther).0
@@ -102,7 +121,7 @@ impl PolygonalFeatureMap for Hull {
 
 impl SupportMap for Hull {
     fn local_support_point(&self, direction: Vector) -> Vector {
-        self.0.points()[self.1.summit(self.0.points(), direction)]
+        self.corner_toward(direction)
     }
 }
 
@@ -145,8 +164,7 @@ impl Shape for Hull {
     }
 
     fn scale_dyn(&self, scale: Vector, _: u32) -> Option<Box<dyn Shape>> {
-        let hull = self.0.clone().scaled(scale)?;
-        Some(Box::new(Self(hull.clone(), Slopes::new(&hull))))
+        Some(Box::new(Self::new(self.0.clone().scaled(scale)?)))
     }
 
     fn mass_properties(&self, density: f64) -> MassProperties {

@@ -1,23 +1,31 @@
-//! Which shapes touch, and where. The geometry is that of Parry, Rapier's collision library.
+//! Which shapes touch, and where.
+//!
+//! The shapes, their trees and GJK are those of Parry, Rapier's collision library. The manifolds are our own: we clip to
+//! flat faces, leave out inner edges, and say how each surface curves.
 
-mod climb;
+mod bounds;
+mod broad_phase;
 pub mod convert;
+mod convex;
 mod faces;
-mod finder;
 mod hull;
-mod nearby;
-mod patch;
+mod manifold;
+mod narrow_phase;
 mod rays;
 mod seams;
 mod shapes;
 mod sheet;
+mod shell;
+mod solid;
+mod support;
 mod terrain;
 
 use std::sync::Arc;
 
-pub use finder::{Finder, needs_finder};
-pub use nearby::Nearby;
-pub use patch::Touch;
+pub use bounds::Bounds;
+pub use broad_phase::{BroadPhase, PairState};
+pub use manifold::{ContactPoint, PairScale, Radii};
+pub use narrow_phase::{Collider, Hints, NarrowPhase, parry_is_poor};
 pub use rays::{Hit, Station, Target};
 pub use shapes::{Placed, Shapes, hull_volume};
 pub use sheet::is_sheet;
@@ -26,14 +34,16 @@ use super::state::{Part, World};
 
 /// Each point at which two links are inside each other, with its depth in m.
 pub fn overlaps(shapes: &Arc<Shapes>, world: &World) -> Vec<([Part; 2], f64)> {
-    let (mut nearby, mut found) = (Nearby::<()>::new(shapes, world), Vec::new());
-    nearby.watch(world);
-    for &index in &nearby.near {
-        let pair = &mut nearby.pairs[index];
-        let placed = shapes.pair(pair.shapes);
+    let (mut broad_phase, mut narrow_phase) = (BroadPhase::<()>::new(shapes, world), NarrowPhase::default());
+    broad_phase.predict(world);
+    let mut found = Vec::new();
+    for &index in &broad_phase.near {
+        let pair = &mut broad_phase.pairs[index];
+        let (placed, manifold) = (shapes.pair(pair.shapes), &mut pair.state.get_or_insert_default().manifold);
         let poses = placed.map(|shape| shape.body_pose(&world.mechanisms));
-        let inside = pair.patch.touches(placed, &poses, 0.0).filter(|touch| touch.gap < 0.0);
-        found.extend(inside.map(|touch| (placed.map(|shape| shape.part), -touch.gap)));
+        manifold.update((placed, poses.each_ref()), (pair.scale, 0.0), &mut narrow_phase);
+        let inside = manifold.points().filter(|point| point.gap < 0.0);
+        found.extend(inside.map(|point| (placed.map(|shape| shape.part), -point.gap)));
     }
     found
 }

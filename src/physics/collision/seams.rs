@@ -5,11 +5,12 @@ use rapier3d_f64::parry::bounding_volume::BoundingVolume;
 use rapier3d_f64::parry::shape::{Shape, SharedShape};
 
 use super::hull::Hull;
+use super::solid::Solid;
 
-/// Solids that are this near, in m, touch, and a lip this low is none.
-const FLUSH: f64 = 1e-4;
-/// How far under a shared surface a body that slides on it may be, in m.
-const DEPTH: f64 = 5e-3;
+/// No wider gap between solids is a seam for a body, as a share of its size.
+const WIDEST: f64 = 0.03;
+/// How far under a shared surface a body that slides on it may be, as a share of its size.
+const DEPTH: f64 = 0.25;
 
 /// A solid that touches another, in that one's frame.
 pub struct Seam {
@@ -17,6 +18,8 @@ pub struct Seam {
     pose: Pose,
     /// The normal and the offset of each of its faces that the other does not rise above.
     planes: Vec<(Vector, f64)>,
+    /// The widest gap and the highest lip that count as none, in m.
+    flush: f64,
 }
 
 fn face_normals(shape: &dyn Shape) -> Vec<Vector> {
@@ -41,27 +44,32 @@ fn extent(shape: &dyn Shape, pose: &Pose, direction: Vector) -> f64 {
 }
 
 impl Seam {
-    /// For a neighbour with this pose on a shape, if the two may lie flush.
-    pub fn new(own: &dyn Shape, neighbour: &SharedShape, pose: Pose) -> Option<Self> {
+    /// For a neighbour with this pose on a shape, if the two may lie flush to within a distance in m.
+    pub fn new(own: &dyn Shape, neighbour: &SharedShape, pose: Pose, flush: f64) -> Option<Self> {
         if neighbour.as_halfspace().is_none()
-            && !own.compute_local_aabb().loosened(FLUSH).intersects(&neighbour.compute_aabb(&pose))
+            && !own.compute_local_aabb().loosened(flush).intersects(&neighbour.compute_aabb(&pose))
         {
             return None;
         }
         let normals = face_normals(&**neighbour).into_iter().map(|normal| pose.rotation * normal);
         let planes: Vec<_> = normals
             .map(|normal| (normal, extent(&**neighbour, &pose, normal)))
-            .filter(|&(normal, offset)| extent(own, &Pose::IDENTITY, normal) <= offset + FLUSH)
+            .filter(|&(normal, offset)| extent(own, &Pose::IDENTITY, normal) <= offset + flush)
             .collect();
-        (!planes.is_empty()).then(|| Self { neighbour: neighbour.clone(), pose, planes })
+        (!planes.is_empty()).then(|| Self { neighbour: neighbour.clone(), pose, planes, flush })
     }
 
-    /// Whether a point of the shape is at the seam, with a normal that leads into the neighbour.
-    pub fn hides(&self, point: Vector, normal: Vector) -> bool {
-        let mut near = self.planes.iter().filter(|&&(up, offset)| point.dot(up) >= offset - DEPTH).peekable();
-        near.peek().is_some()
-            && near.all(|(up, _)| up.distance_squared(normal) > 1e-16)
+    /// Whether a contact at a point of the shape is with the seam, and not with the surface.
+    ///
+    /// That takes a body that lies on a plane of the neighbour, and a normal that leads into the neighbour under it. In an
+    /// inner corner the body is beside the neighbour and below its top, or the normal only runs along it.
+    pub fn hides(&self, point: Vector, normal: Vector, body: Option<&Solid<'_>>, size: f64) -> bool {
+        let (flush, depth) = (self.flush.min(WIDEST * size), (DEPTH * size).min(50.0 * self.flush));
+        let lowest = |up: Vector| body.map_or(point.dot(up), |body| -body.extent(-up));
+        let near = self.planes.iter().filter(|&&(up, offset)| point.dot(up) >= offset - depth);
+        near.clone().any(|&(up, offset)| lowest(up) >= offset - depth)
+            && near.clone().all(|(up, _)| up.distance_squared(normal) > 1e-16)
             && extent(&*self.neighbour, &self.pose, normal) > point.dot(normal)
-            && self.neighbour.distance_to_point(&self.pose, point, true) <= FLUSH
+            && self.neighbour.distance_to_point(&self.pose, point, true) <= flush
     }
 }

@@ -1,19 +1,34 @@
-//! The links' collision shapes in Rapier, and which pairs of them may touch.
+//! The links' collision shapes in Parry, and which pairs of them may touch.
 
 use std::collections::HashMap;
 use std::f64::consts::FRAC_PI_2;
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 
 use rapier3d_f64::geometry::SharedShape;
 use rapier3d_f64::math::Vector;
+use rapier3d_f64::parry::bounding_volume::{Aabb, BoundingVolume};
+use rapier3d_f64::parry::partitioning::Bvh;
+use rapier3d_f64::parry::shape::ConvexPolyhedron;
 
-use super::convert::{to_pose, to_vector};
+use super::bounds::Bounds;
+use super::convert::{from_vector, to_frame, to_pose, to_vector};
 use super::hull::steady;
+use super::narrow_phase::Collider;
 use super::seams::Seam;
+use super::sheet::{bounding_box, is_sheet};
+use super::shell::{Flaw, Shell, transformed};
+use super::solid::Frame;
 use super::terrain::height_field;
 use crate::model::{LinkId, Mesh, Shape};
-use crate::physics::state::{Mechanism, MechanismId, MeshCollision, Part, Surface};
-use crate::spatial::{Pose, Rotation, Vec3, between, rotation, translation};
+use crate::physics::state::{Anisotropy, Mechanism, MechanismId, MeshCollision, Part, Surface, Tolerance};
+use crate::spatial::{Pose, Rotation, Twist, Vec3, between, rotation, translation};
+
+/// A mesh that keeps its hollows, in the form that each stepper needs. Each form is made when it is first asked for.
+struct Hollow {
+    mesh: Arc<Mesh>,
+    shell: OnceLock<Shell>,
+    decomposition: OnceLock<SharedShape>,
+}
 
 /// One collision shape on its body.
 pub struct Placed {
@@ -22,20 +37,105 @@ pub struct Placed {
     pub body: usize,
     pub shape: SharedShape,
     pub body_from_shape: Pose,
+    /// The same pose, for the narrow phase.
+    pub(super) frame: Frame,
+    pub(super) bounds: Bounds,
     pub surface: Surface,
     /// Whether the links of its mechanism can touch each other.
     pub self_collision: bool,
     /// The nearest body toward the root that has a shape.
     neighbour: Option<usize>,
+    hollow: Option<Arc<Hollow>>,
     seams: Vec<Seam>,
 }
 
 impl Placed {
-    /// Whether a point of it, with a normal, is no surface because another fixed solid lies flush there. Both are in
-    /// the shape's frame.
+    fn shell(&self) -> Option<&Shell> {
+        let (hollow, mesh) = (self.hollow.as_ref()?, self.shape.as_trimesh()?);
+        Some(
+            hollow
+                .shell
+                .get_or_init(|| Shell::new(mesh, ConvexPolyhedron::from_convex_hull(mesh.vertices()))),
+        )
+    }
+
     #[inline]
-    pub fn hides(&self, point: Vector, normal: Vector) -> bool {
-        self.seams.iter().any(|seam| seam.hides(point, normal))
+    pub(super) fn collider(&self) -> Collider<'_> {
+        Collider { shape: &*self.shape, shell: self.shell() }
+    }
+
+    /// What is wrong with it, if it is a hollow mesh whose inside is unknown.
+    pub fn flaw(&self) -> Option<&'static str> {
+        Some(match self.shell()?.flaw? {
+            Flaw::Open => "is open, or its triangles are not all wound the same way",
+            Flaw::CrossesItself => "crosses itself",
+        })
+    }
+
+    /// Its shape for Rapier, which takes a hollow mesh as convex parts. Those and hulls are copies, since Rapier's contacts
+    /// are told apart by their shapes' addresses.
+    pub fn rapier_shape(&self) -> SharedShape {
+        let copy = |shape: &SharedShape| SharedShape(shape.clone_dyn().into());
+        let Some(hollow) = &self.hollow else {
+            return if is_sheet(&*self.shape) { self.shape.clone() } else { copy(&self.shape) };
+        };
+        let decompose = || {
+            let (shape, offset) =
+                rapier_shape(&Shape::Mesh(Arc::clone(&hollow.mesh)), MeshCollision::Decomposition);
+            if offset == Pose::identity() {
+                shape
+            } else {
+                SharedShape::compound(vec![(to_pose(&offset), shape)])
+            }
+        };
+        copy(hollow.decomposition.get_or_init(decompose))
+    }
+
+    /// Whether the points of a contact with another shape are no surface, because a fixed solid lies flush there. The
+    /// points, their normal and the other shape's frame are in this shape's frame.
+    #[inline]
+    pub fn is_at_seam(
+        &self,
+        points: impl ExactSizeIterator<Item = Vector> + Clone,
+        normal: Vector,
+        other: &Self,
+        frame: &Frame,
+    ) -> bool {
+        if self.seams.is_empty() {
+            return false;
+        }
+        let body = other.hollow.is_none().then(|| other.collider().bounding_solid(*frame)).flatten();
+        let is_hidden =
+            |point| self.seams.iter().any(|seam| seam.hides(point, normal, body.as_ref(), other.bounds.size));
+        // A wall between two inner corners has its ends at its neighbours, and its middle in the open.
+        points.clone().all(is_hidden) && is_hidden(points.clone().sum::<Vector>() / points.len() as f64)
+    }
+
+    pub(super) fn bounding_box(&self, frame: &Frame) -> Aabb {
+        match self.collider().bounding_solid(*frame) {
+            Some(solid) => bounding_box(&solid),
+            None => transformed(&self.shape.compute_local_aabb(), frame),
+        }
+    }
+
+    /// Its centre, and the most speed that turning gives its outline, for a pose and two twists of its body.
+    #[inline]
+    pub fn centre_and_swings(&self, pose: &Pose, twists: [&Twist; 2]) -> (Vec3, [f64; 2]) {
+        let frame = to_frame(pose);
+        let swing = |twist: &Twist| {
+            self.bounds.swing(&self.frame.rotation, frame.local_direction(to_vector(&twist.angular)))
+        };
+        (from_vector(frame.point(self.frame.point(self.bounds.centre))), twists.map(swing))
+    }
+
+    /// The part of an angular velocity's size that changes its outline, for a pose of its body.
+    pub fn turning(&self, pose: &Pose, angular: &Vec3) -> f64 {
+        self.bounds.swing(&self.frame.rotation, to_frame(pose).local_direction(to_vector(angular)))
+            / self.bounds.radius
+    }
+
+    pub fn is_ground(&self) -> bool {
+        self.bounds.size.is_infinite()
     }
 
     /// Its body's pose in the world.
@@ -57,6 +157,16 @@ pub struct Shapes {
     excluded: Vec<(MechanismId, [LinkId; 2])>,
     /// Each mesh or terrain whose exact shape has been made, by its address, which its entry keeps from being used again.
     exact: Mutex<HashMap<usize, (Shape, Made)>>,
+    /// The same for hulls and hollow meshes, so that a mesh that is used many times is prepared once.
+    hulls: HashMap<usize, (Shape, Made)>,
+    hollows: HashMap<usize, Arc<Hollow>>,
+}
+
+/// A tree of boxes with any indices. Parry's own builder panics on one or two whose indices do not start from zero.
+pub(super) fn tree_of(boxes: impl Iterator<Item = (usize, Aabb)>) -> Bvh {
+    let mut tree = Bvh::new();
+    boxes.for_each(|(index, bounds)| tree.insert(bounds, index as u32));
+    tree
 }
 
 fn can_touch(mechanisms: &[Mechanism]) -> bool {
@@ -137,22 +247,27 @@ impl Shapes {
     }
 
     fn find_seams(&mut self) {
-        let is_solid = |placed: &Placed| placed.shape.as_support_map().is_some();
-        let fixed: Vec<_> = (0..self.placed.len()).filter(|&index| self.placed[index].body == 0).collect();
-        for &index in &fixed {
-            let own = &self.placed[index];
-            let others = fixed
-                .iter()
-                .filter(|&&other| other != index && is_solid(own))
-                .map(|&other| &self.placed[other]);
+        let flush = Tolerance::default().most_penetration;
+        let fixed = (0..self.placed.len()).filter(|&index| self.placed[index].body == 0);
+        let (grounds, solids): (Vec<_>, Vec<_>) = fixed
+            .filter(|&index| {
+                self.placed[index].is_ground() || self.placed[index].shape.as_support_map().is_some()
+            })
+            .partition(|&index| self.placed[index].is_ground());
+        let bounds = |shape: &Placed| shape.bounding_box(&shape.frame).loosened(flush);
+        let tree = tree_of(solids.iter().map(|&index| (index, bounds(&self.placed[index]))));
+        for &index in &solids {
+            let (own, around) = (&self.placed[index], bounds(&self.placed[index]));
+            let others =
+                tree.intersect_aabb(&around).map(|other| other as usize).chain(grounds.iter().copied());
             let seam = |other: &Placed| {
-                Seam::new(
-                    &*own.shape,
-                    &other.shape,
-                    to_pose(&between(&own.body_from_shape, &other.body_from_shape)),
-                )
+                let pose = to_pose(&between(&own.body_from_shape, &other.body_from_shape));
+                Seam::new(&*own.shape, &other.shape, pose, flush)
             };
-            self.placed[index].seams = others.filter_map(seam).collect();
+            self.placed[index].seams = others
+                .filter(|&other| other != index)
+                .filter_map(|other| seam(&self.placed[other]))
+                .collect();
         }
     }
 
@@ -167,27 +282,52 @@ impl Shapes {
         made.entry(address).or_insert_with(|| (shape.clone(), exact_shape(shape))).1.clone()
     }
 
+    fn make(&mut self, shape: &Shape, surface: &Surface, is_fixed: bool) -> (Made, Option<Arc<Hollow>>) {
+        let Shape::Mesh(mesh) = shape else { return (self.exact(shape), None) };
+        let address = Arc::as_ptr(mesh).addr();
+        if is_fixed && surface.keeps_triangles {
+            (self.exact(shape), None)
+        } else if surface.mesh_collision == MeshCollision::Decomposition
+            && self.exact(shape).0.as_trimesh().is_some()
+        {
+            let new =
+                || Hollow { mesh: Arc::clone(mesh), shell: OnceLock::new(), decomposition: OnceLock::new() };
+            (
+                self.exact(shape),
+                Some(Arc::clone(self.hollows.entry(address).or_insert_with(|| Arc::new(new())))),
+            )
+        } else {
+            let new = || (shape.clone(), mesh_shape(mesh, MeshCollision::Hull));
+            (self.hulls.entry(address).or_insert_with(new).1.clone(), None)
+        }
+    }
+
     fn add(&mut self, id: MechanismId, mechanism: &Mechanism) {
         let (model, tree) = (&mechanism.model, mechanism.tree());
         self.excluded.extend(model.excluded_pairs.iter().map(|&pair| (id, pair)));
         for (link, described) in model.robot.links() {
             let (frame, surface) = (tree.frame(link), model.surfaces[link.0]);
+            // The solver knows a shape's body and not its link, so the direction is kept in the body's frame.
+            let turned = |own: Anisotropy| Anisotropy {
+                direction: frame.body_from_link.rotation * own.direction,
+                ..own
+            };
+            let surface = Surface { anisotropy: surface.anisotropy.map(turned), ..surface };
             let neighbour = tree
                 .ancestors(frame.body)
                 .map(|body| body.parent)
                 .find(|&parent| mechanism.reaches[parent] > 0.0);
             for geometry in &described.collisions {
-                let (shape, offset) = match frame.body == 0 && surface.keeps_triangles
-                    || matches!(geometry.shape, Shape::Terrain(_))
-                {
-                    true => self.exact(&geometry.shape),
-                    false => rapier_shape(&geometry.shape, surface.mesh_collision),
-                };
+                let ((shape, offset), hollow) = self.make(&geometry.shape, &surface, frame.body == 0);
+                let body_from_shape = frame.body_from_link * geometry.link_from_shape * offset;
                 self.placed.push(Placed {
                     part: Part { mechanism: id, link },
                     body: frame.body,
+                    bounds: Bounds::new(&*shape),
                     shape,
-                    body_from_shape: frame.body_from_link * geometry.link_from_shape * offset,
+                    body_from_shape,
+                    frame: to_frame(&body_from_shape),
+                    hollow,
                     surface,
                     self_collision: model.self_collision,
                     neighbour,

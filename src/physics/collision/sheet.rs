@@ -1,4 +1,4 @@
-//! A convex solid on a sheet of triangles, which is a fixed mesh or a terrain.
+//! A convex solid on a sheet of triangles, which is a mesh or a terrain.
 //!
 //! Taken one by one, triangles have edges that the surface has not, and what slides on it would catch on them. So a
 //! triangle does not count where it lies under a plane on which the solid stands, and an edge counts only where no
@@ -8,22 +8,19 @@ use std::ops::Range;
 
 use rapier3d_f64::math::Vector;
 use rapier3d_f64::parry::bounding_volume::{Aabb, BoundingVolume};
-use rapier3d_f64::parry::query::{
-    ContactManifold, DefaultQueryDispatcher, PersistentQueryDispatcher, PointQuery,
-};
+use rapier3d_f64::parry::query::PointQuery;
 use rapier3d_f64::parry::shape::{Shape, Triangle};
 
-use super::faces::{Clipper, SHALLOW, STANDS, Solid, Spot, keep_outermost};
-use super::finder::add_manifold;
+use super::convex::{Axis, Convex, add_edge_points, closest};
+use super::faces::{ManifoldPoint, Outline, Query, reduce};
+use super::solid::{Core, Solid};
 use super::terrain::is_under;
 
-/// Surfaces that are this near, in m, are one. Meshes are stored in single precision.
-const FLUSH: f64 = 2e-5;
 /// The cosine of the angle within which two normals are one.
-const PARALLEL: f64 = 1.0 - 2e-6;
-/// The angle by which Parry's normal at an edge may be wrong, in rad.
-const NOISE: f64 = 0.02;
-const MOST_FENCES: usize = 8;
+pub const PARALLEL: f64 = 1.0 - 2e-6;
+/// The angle by which the normal at an edge may be wrong, in rad.
+pub const NOISE: f64 = 0.02;
+const MOST_BOUNDS: usize = 12;
 
 pub fn is_sheet(shape: &dyn Shape) -> bool {
     shape.as_trimesh().is_some() || shape.as_heightfield().is_some()
@@ -38,13 +35,49 @@ pub fn each_triangle(sheet: &dyn Shape, bounds: &Aabb, mut visit: impl FnMut(Tri
     }
 }
 
-/// The plane that is `reach` short of a solid in a unit direction.
-fn fence(solid: &Solid<'_>, normal: Vector, reach: f64) -> (Vector, f64) {
-    (normal, solid.farthest(-normal).dot(normal) - reach)
+/// The least box round a solid.
+pub fn bounding_box(solid: &Solid<'_>) -> Aabb {
+    let [low, high] =
+        [-1.0, 1.0].map(|sign| Vector::from(Vector::AXES.map(|axis| sign * solid.extent(axis * sign))));
+    Aabb::new(low, high)
 }
 
-fn is_behind(triangle: &Triangle, &(normal, offset): &(Vector, f64)) -> bool {
-    triangle.vertices().iter().all(|corner| corner.dot(normal) < offset)
+/// The distance within which surfaces near a point are one. Meshes are stored in single precision.
+pub fn flush(point: Vector, query: &Query) -> f64 {
+    (0.4 * query.tolerance)
+        .max(2.0 * f64::from(f32::EPSILON) * point.abs().max_element())
+        .min(query.shallow())
+}
+
+/// Whether a triangle goes on past a point of it, in a unit direction. If so, that is no outward normal there.
+pub fn goes_past(triangle: &Triangle, point: Vector, direction: Vector, flush: f64) -> bool {
+    let is_ahead = |&corner: &Vector| {
+        let offset = corner - point;
+        offset.dot(direction) > NOISE * offset.length() + flush
+    };
+    let Triangle { a, b, c } = *triangle;
+    (a.min(b).min(c) - point).max(point - a.max(b).max(c)).max_element() <= flush
+        && triangle.vertices().iter().any(is_ahead)
+        && triangle.distance_to_local_point(point, true) <= flush
+}
+
+/// A plane that touches the solid, with its normal toward it.
+#[derive(Clone, Copy)]
+struct Bound {
+    normal: Vector,
+    offset: f64,
+}
+
+impl Bound {
+    fn new(solid: &Solid<'_>, normal: Vector) -> Self {
+        Self { normal, offset: -solid.extent(-normal) }
+    }
+
+    /// The gap between a triangle and the solid along the normal.
+    #[inline]
+    fn gap(&self, Triangle { a, b, c }: &Triangle) -> f64 {
+        self.offset - a.dot(self.normal).max(b.dot(self.normal)).max(c.dot(self.normal))
+    }
 }
 
 /// A triangle, with its normal toward the solid and the solid's height over its plane.
@@ -63,186 +96,219 @@ impl Facet {
     }
 
     /// Whether another lies on or under its plane.
-    fn covers(&self, other: &Self) -> bool {
-        self.heights(other).iter().all(|&height| height <= FLUSH)
+    fn covers(&self, other: &Self, flush: f64) -> bool {
+        self.heights(other).iter().all(|&height| height <= flush)
     }
 
-    fn is_level_with(&self, other: &Self) -> bool {
+    fn is_level_with(&self, other: &Self, flush: f64) -> bool {
         self.normal.dot(other.normal) > PARALLEL
-            && self.heights(other).iter().all(|height| height.abs() <= FLUSH)
+            && self.heights(other).iter().all(|height| height.abs() <= flush)
     }
 
     /// Of two faces at a corner, which cover each other, the one that the solid is less deep in hides the other.
-    fn hides(&self, other: &Self) -> bool {
-        self.bears && self.covers(other) && !(other.bears && other.gap > self.gap && other.covers(self))
-    }
-
-    /// Whether it goes on past a spot, in the direction of the spot's normal.
-    fn passes(&self, spot: &Spot) -> bool {
-        let is_ahead = |&corner: &Vector| {
-            let offset = corner - spot.on[0];
-            offset.dot(spot.normal) > NOISE * offset.length() + FLUSH
-        };
-        let (Triangle { a, b, c }, point) = (self.triangle, spot.on[0]);
-        (a.min(b).min(c) - point).max(point - a.max(b).max(c)).max_element() <= FLUSH
-            && self.triangle.vertices().iter().any(is_ahead)
-            && self.triangle.distance_to_local_point(spot.on[0], true) <= FLUSH
+    fn hides(&self, other: &Self, flush: f64) -> bool {
+        self.bears
+            && self.covers(other, flush)
+            && !(other.bears && other.gap > self.gap && other.covers(self, flush))
     }
 }
 
-/// The space in which the spots are found.
+/// The space in which the points are found.
 #[derive(Clone, Default)]
 pub struct Sheet {
     facets: Vec<Facet>,
-    /// One facet for each plane that has spots.
+    /// One facet for each plane that has points.
     planes: Vec<Facet>,
-    /// The indices of a facet, its plane and its spots among those `found`.
-    landings: Vec<(usize, usize, Range<usize>)>,
-    found: Vec<Spot>,
-    edges: Vec<Spot>,
-    /// Some planes that the solid is out of reach of, each as a normal and an offset. They spare most of Parry's searches.
-    fences: Vec<(Vector, f64)>,
-    clipper: Clipper,
-    manifold: ContactManifold<(), ()>,
+    /// The indices of a facet, its plane and its points among those `found`.
+    clipped: Vec<(usize, usize, Range<usize>)>,
+    found: Vec<ManifoldPoint>,
+    edges: Vec<ManifoldPoint>,
+    /// Some separating axes. They spare most runs of GJK, and start the others.
+    bounds: Vec<Bound>,
+    convex: Convex,
+    flush: f64,
 }
 
 impl Sheet {
-    /// Adds the spots with a gap of at most `reach`.
-    pub fn find(&mut self, sheet: &dyn Shape, solid: &Solid<'_>, reach: f64, spots: &mut Vec<Spot>) {
-        let centre = self.gather(sheet, solid, reach);
+    /// Adds the points that are within reach. `last_normals` are those of the last call.
+    pub fn find(
+        &mut self,
+        sheet: &dyn Shape,
+        solid: &Solid<'_>,
+        (last_normals, query): (&[Vector], &Query),
+        points: &mut Vec<ManifoldPoint>,
+    ) {
+        self.gather(sheet, solid, last_normals, query);
         if sheet.as_heightfield().is_some()
-            && let Some(facet) = self.facets.iter().find(|facet| is_under(centre, &facet.triangle))
+            && let Some(facet) = self.facets.iter().find(|facet| is_under(solid.centre(), &facet.triangle))
         {
             // A terrain is solid ground, out of which a sunken body rises.
-            let first = spots.len();
-            self.clipper.land(solid, (&[facet.triangle.a], -facet.normal), reach, spots);
-            return keep_outermost(spots, first);
+            let first = points.len();
+            self.convex.clipper.clip(solid, (Outline::Plane(facet.triangle.a), -facet.normal), query, points);
+            return reduce(points, first, query);
         }
         for index in 0..self.facets.len() {
-            if (-SHALLOW..=reach).contains(&self.facets[index].gap) {
-                self.land(index, solid, reach, None);
+            if self.facets[index].gap >= -query.shallow() && self.facets[index].gap <= query.reach {
+                self.clip(index, solid, query, None);
             }
         }
         for index in 0..self.facets.len() {
             let facet = &self.facets[index];
-            if facet.gap <= reach
-                && !self.fences.iter().any(|fence| is_behind(&facet.triangle, fence))
-                && !self.planes.iter().any(|plane| plane.bears && plane.covers(facet))
+            if facet.gap <= query.reach
+                && !self.planes.iter().any(|plane| plane.bears && plane.covers(facet, self.flush))
             {
-                self.meet_edges(index, solid, reach);
+                self.meet_edges(index, solid, query);
             }
         }
-        self.report(spots);
+        self.report(query, points);
     }
 
-    /// Starts with the facets near a solid, and returns a point in its middle.
-    fn gather(&mut self, sheet: &dyn Shape, solid: &Solid<'_>, reach: f64) -> Vector {
+    /// Starts with the facets near a solid.
+    fn gather(&mut self, sheet: &dyn Shape, solid: &Solid<'_>, last_normals: &[Vector], query: &Query) {
         /// A triangle that is thinner than this share of its length has no normal to speak of.
         const SLIVER: f64 = 1e-9;
 
-        let Self { facets, planes, landings, found, edges, fences, .. } = self;
+        let Self { facets, planes, clipped, found, edges, bounds, .. } = self;
         [facets as &mut Vec<_>, planes].into_iter().for_each(Vec::clear);
         [found, edges].into_iter().for_each(Vec::clear);
-        landings.clear();
-        fences.clear();
-        let own_axes = Vector::AXES.into_iter().flat_map(|axis| [axis, -axis]);
-        fences.extend(own_axes.map(|axis| fence(solid, solid.pose.rotation * axis, reach)));
-        let [low, high] = [-1.0, 1.0].map(|sign| Vector::AXES.map(|axis| solid.farthest(axis * sign)));
-        let centre = low.iter().chain(&high).sum::<Vector>() / 6.0;
-        let [low, high] = [low, high].map(|[x, y, z]| Vector::new(x.x, y.y, z.z));
-        each_triangle(sheet, &Aabb::new(low, high).loosened(reach), |triangle| {
+        clipped.clear();
+        bounds.clear();
+        let axes = match solid.core {
+            Core::Cuboid(_) | Core::Hull(_) => 0..3,
+            Core::Cylinder { .. } => 1..2,
+            Core::Point | Core::Segment(_) | Core::Simplex(_) => 0..0,
+        };
+        let own = axes.map(|axis| solid.frame.rotation.col(axis)).flat_map(|axis| [axis, -axis]);
+        let normals = last_normals.iter().copied().take(MOST_BOUNDS / 2).chain(own);
+        bounds.extend(normals.map(|normal| Bound::new(solid, normal)));
+        let centre = solid.centre();
+        self.flush = flush(centre, query);
+        each_triangle(sheet, &bounding_box(solid).loosened(query.reach), |triangle| {
+            if bounds.iter().any(|bound| bound.gap(&triangle) > query.reach) {
+                return;
+            }
             let (first, second) = (triangle.b - triangle.a, triangle.c - triangle.a);
-            let area = first.cross(second);
-            if area.length() > SLIVER * (first.length_squared() + second.length_squared())
-                && !fences.iter().any(|fence| is_behind(&triangle, fence))
-            {
-                let normal = area.normalize() * area.dot(centre - triangle.a).signum();
-                let gap = normal.dot(solid.farthest(-normal) - triangle.a);
+            let (normal, area) = first.cross(second).normalize_and_length();
+            if area > SLIVER * (first.length_squared() + second.length_squared()) {
+                let normal = normal * normal.dot(centre - triangle.a).signum();
+                let gap = -solid.extent(-normal) - normal.dot(triangle.a);
                 facets.push(Facet { triangle, normal, gap, bears: false });
             }
         });
-        centre
     }
 
-    /// Takes the spots over a facet and returns true, unless there are none or their least gap is not the one expected.
-    fn land(&mut self, index: usize, solid: &Solid<'_>, reach: f64, expected: Option<f64>) -> bool {
-        let (facet, first) = (&mut self.facets[index], self.found.len());
-        let least =
-            self.clipper.land(solid, (facet.triangle.vertices(), facet.normal), reach, &mut self.found);
-        let Some(least) = least.filter(|least| expected.is_none_or(|gap| (least - gap).abs() <= STANDS))
+    /// Takes the points over a facet and returns true, unless there are none or their least gap is not the one expected.
+    fn clip(&mut self, index: usize, solid: &Solid<'_>, query: &Query, expected: Option<f64>) -> bool {
+        let (facet, first, flush) = (&mut self.facets[index], self.found.len(), self.flush);
+        let face = (Outline::Polygon(facet.triangle.vertices()), facet.normal);
+        let least = self.convex.clipper.clip(solid, face, query, &mut self.found);
+        let Some(least) =
+            least.filter(|least| expected.is_none_or(|gap| (least - gap).abs() <= query.tolerance))
         else {
             self.found.truncate(first);
             return false;
         };
-        facet.bears = least <= facet.gap + STANDS;
-        let plane = self.planes.iter().position(|plane| plane.is_level_with(facet)).unwrap_or_else(|| {
-            self.planes.push(*facet);
-            self.planes.len() - 1
-        });
+        facet.bears = least <= facet.gap + query.tolerance;
+        let plane =
+            self.planes.iter().position(|plane| plane.is_level_with(facet, flush)).unwrap_or_else(|| {
+                self.planes.push(*facet);
+                self.planes.len() - 1
+            });
         self.planes[plane].bears |= facet.bears;
-        self.landings.push((index, plane, first..self.found.len()));
+        self.clipped.push((index, plane, first..self.found.len()));
         true
     }
 
-    /// Asks Parry about a facet that the solid may meet at an edge or a corner, or be deep in.
-    fn meet_edges(&mut self, index: usize, solid: &Solid<'_>, reach: f64) {
+    /// Takes the points of a facet that the solid may meet at an edge or a corner, or be deep in.
+    fn meet_edges(&mut self, index: usize, solid: &Solid<'_>, query: &Query) {
         let (facet, first) = (self.facets[index], self.edges.len());
-        self.run_parry(&facet.triangle, solid, reach);
-        if let Some(normal) = self.manifold.local_n1.try_normalize() {
-            self.fences.truncate(MOST_FENCES - 1);
-            self.fences.insert(0, fence(solid, normal, reach));
+        let triangle = Solid::simplex(facet.triangle.vertices());
+        let solids = [&triangle, solid];
+        let axes =
+            self.bounds.iter().map(|bound| Axis { normal: bound.normal, gap: bound.gap(&facet.triangle) });
+        let own = Axis { normal: facet.normal, gap: facet.gap };
+        let start = axes.fold(own, Axis::wider);
+        if start.gap > query.reach {
+            return;
         }
-        add_manifold(&self.manifold, &solid.pose, reach, &mut self.edges);
-        let Some(&Spot { normal, .. }) = self.edges.get(first) else { return };
-        let gap = self.edges[first..].iter().map(|spot| spot.gap).fold(reach, f64::min);
-        let is_face = normal.dot(facet.normal) > PARALLEL && self.land(index, solid, reach, Some(gap));
-        let is_inner = |spot: &Spot| self.facets.iter().any(|other| other.passes(spot));
-        if is_face || self.edges[first..].iter().all(is_inner) {
+        // A wheel's tread meets an edge along the normal to both.
+        let start = solid
+            .axle()
+            .into_iter()
+            .flat_map(|axle| facet.triangle.edges_scaled_directions().map(|edge| edge.cross(axle)))
+            .filter_map(|across| {
+                Some(Axis::between(
+                    solids,
+                    across.try_normalize()? * across.dot(solid.centre() - facet.triangle.center()).signum(),
+                ))
+            })
+            .fold(start, Axis::wider);
+        if start.gap > query.reach {
+            return;
+        }
+        let (axis, witness) = closest(solids, start, query);
+        self.bounds.truncate(MOST_BOUNDS - 1);
+        self.bounds.insert(0, Bound::new(solid, axis.normal));
+        let Some(witness) = witness else { return };
+        if axis.normal.dot(facet.normal) > PARALLEL && self.clip(index, solid, query, Some(axis.gap)) {
+            return;
+        }
+        let face = Convex::face_axis(solids, 1, axis.normal).filter(|face| {
+            face.gap >= axis.gap - query.tolerance && face.normal.distance(axis.normal) < NOISE
+        });
+        if !face.is_some_and(|face| self.convex.rest_on(solids, 1, face, query, &mut self.edges)) {
+            add_edge_points(solids, axis, witness, query, &mut self.edges);
+        }
+        let is_inner = |point: &ManifoldPoint| {
+            self.facets.iter().any(|other| goes_past(&other.triangle, point.on[0], point.normal, self.flush))
+        };
+        if self.edges[first..].iter().all(is_inner) {
             self.edges.truncate(first);
         }
     }
 
-    /// It keeps its name in a backtrace, by which a test tells Parry's allocations from ours.
-    #[inline(never)]
-    fn run_parry(&mut self, triangle: &Triangle, Solid { shape, pose, .. }: &Solid<'_>, reach: f64) {
-        self.manifold.clear();
-        self.manifold.local_n1 = Vector::ZERO;
-        let manifold = &mut self.manifold;
-        // It supports every convex shape.
-        let _ = DefaultQueryDispatcher
-            .contact_manifold_convex_convex(pose, triangle, *shape, None, None, reach, manifold);
-    }
-
-    /// Adds the outermost spots of each plane that is not hidden, and of each edge that no plane stands in for.
-    fn report(&mut self, spots: &mut Vec<Spot>) {
-        let Self { facets, planes, landings, found, edges, .. } = self;
-        let start = spots.len();
+    /// Adds the outermost points of each plane that is not hidden, and of each edge that no plane stands in for.
+    fn report(&mut self, query: &Query, points: &mut Vec<ManifoldPoint>) {
+        let Self { facets, planes, clipped, found, edges, flush, .. } = self;
+        let start = points.len();
         for own in 0..planes.len() {
-            let first = spots.len();
-            for (facet, _, range) in landings.iter().filter(|landing| landing.1 == own) {
+            let first = points.len();
+            for (facet, _, range) in clipped.iter().filter(|entry| entry.1 == own) {
                 let facet = Facet { bears: planes[own].bears, ..facets[*facet] };
-                if !planes.iter().enumerate().any(|(other, plane)| other != own && plane.hides(&facet)) {
-                    spots.extend_from_slice(&found[range.clone()]);
+                if !planes
+                    .iter()
+                    .enumerate()
+                    .any(|(other, plane)| other != own && plane.hides(&facet, *flush))
+                {
+                    points.extend_from_slice(&found[range.clone()]);
                 }
             }
-            keep_outermost(spots, first);
+            reduce(points, first, query);
         }
         edges.retain(|edge| {
             let is_like = |normal: Vector| normal.distance_squared(edge.normal) < NOISE * NOISE;
-            !planes.iter().any(|plane| plane.bears && plane.gap <= edge.gap + STANDS && is_like(plane.normal))
-                && !spots[start..]
+            let stands_in = |plane: &Facet| {
+                plane.bears && plane.gap <= edge.gap + query.tolerance && is_like(plane.normal)
+            };
+            !planes.iter().any(stands_in)
+                && !points[start..]
                     .iter()
-                    .any(|spot| is_like(spot.normal) && spot.on[0].distance(edge.on[0]) < FLUSH)
+                    .any(|point| is_like(point.normal) && point.on[0].distance(edge.on[0]) < *flush)
         });
-        while let Some(&Spot { normal, .. }) = edges.first() {
-            let first = spots.len();
-            spots.extend(
-                edges.extract_if(.., |edge| edge.normal == normal || edge.normal.dot(normal) > PARALLEL),
-            );
-            if spots.len() == first {
-                break;
-            }
-            keep_outermost(spots, first);
+        reduce_by_normal(edges, query, points);
+    }
+}
+
+/// Moves points to a list, with those of each normal together and reduced.
+pub fn reduce_by_normal(unsorted: &mut Vec<ManifoldPoint>, query: &Query, points: &mut Vec<ManifoldPoint>) {
+    while let Some(&ManifoldPoint { normal, .. }) = unsorted.first() {
+        let first = points.len();
+        points.extend(
+            unsorted.extract_if(.., |point| point.normal == normal || point.normal.dot(normal) > PARALLEL),
+        );
+        if points.len() == first {
+            return unsorted.clear();
         }
+        reduce(points, first, query);
     }
 }

@@ -1,28 +1,29 @@
-//! The constraint solver of `rk4`.
+//! The constraints of `rk4`, and their solver. `docs/solver.md` has the theory.
 //!
-//! For one island and one step it finds the change of velocity Δ that minimises
+//! Each module uses only those above it:
 //!
-//! ```text
-//! ½ Δᵀ A Δ - pᵀ Δ + Σ ℓ(J Δ)
-//! ```
-//!
-//! A is the mass matrix, with added mass, armature and implicit damping, and p is the impulse of the smooth forces. Each
-//! row has a Jacobian J and a convex cost ℓ, whose slope is minus the row's impulse. So at the minimum A Δ = p + Σ Jᵀ γ.
-//!
-//! | file | its job |
+//! | module | its job |
 //! |---|---|
-//! | `cost` | the two shapes of ℓ |
-//! | `forest`, `ordering`, `factor` | A, and linear equations in it with the rows' stiffness added |
-//! | `problem`, `newton` | the rows, and the search for the minimum. They know no kind of row |
-//! | `rows` | one file for each kind, which turns it into costs |
+//! | `options` | every tolerance |
+//! | `solver` | one convex problem and the search for its minimum. It knows no kind of constraint |
+//! | `inertia`, `member` | a mechanism's effective inertia, and its motion through a substep |
+//! | `warm_start`, `substep` | what rows carry from one substep to the next, and what they are written from |
+//! | `projection` | the position projection |
+//! | `constraint` | the trait that a kind implements |
+//! | `kinds` | contacts, friction, joint limits, mimics, motors and closures |
 
-mod cost;
-mod factor;
-mod forest;
-mod newton;
-mod ordering;
-mod problem;
-pub mod rows;
+mod constraint;
+mod inertia;
+pub mod kinds;
+mod member;
+mod options;
+mod projection;
+pub mod solver;
+mod substep;
+mod warm_start;
 
-pub use forest::{Field, Seat};
-pub use problem::Problem;
+pub use constraint::{Constraint, Outcome, Outlook, Verdict};
+pub use member::{BodyMotion, Member, Posed};
+pub use options::OPTIONS;
+pub use projection::{Label, Projection};
+pub use substep::{Island, Pairs, Substep};

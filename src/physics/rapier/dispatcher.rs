@@ -1,4 +1,4 @@
-//! Gives Rapier our spots where Parry's own would catch or hop, and a step that is tried again its first impulses.
+//! Gives Rapier our points where Parry's own would catch or hop, and a step that is tried again its first impulses.
 
 use rapier3d_f64::geometry::{ContactData, ContactManifold, ContactManifoldData};
 use rapier3d_f64::math::{Pose, Vector};
@@ -10,7 +10,8 @@ use rapier3d_f64::parry::query::{
 };
 use rapier3d_f64::parry::shape::{PackedFeatureId, Shape};
 
-use crate::physics::collision::{Finder, is_sheet, needs_finder};
+use crate::physics::collision::{Bounds, Collider, Hints, NarrowPhase, PairScale, is_sheet, parry_is_poor};
+use crate::physics::state::Tolerance;
 
 /// A point that carried an impulse.
 #[derive(Clone, Copy)]
@@ -35,7 +36,9 @@ pub struct Dispatcher {
 
 #[derive(Clone, Default)]
 struct Workspace {
-    finder: Finder,
+    narrow_phase: NarrowPhase,
+    hints: Hints,
+    scale: Option<PairScale>,
     earlier: Vec<TrackedContact<ContactData>>,
 }
 
@@ -72,15 +75,15 @@ impl Workspace {
         self.earlier.clear();
         let points = manifolds.iter().flat_map(|manifold| &manifold.points);
         self.earlier.extend(points.filter(|point| point.data.impulse > 0.0));
-        let groups = self.finder.spots.chunk_by(|a, b| a.normal == b.normal);
+        let groups = self.narrow_phase.points.chunk_by(|a, b| a.normal == b.normal);
         manifolds.resize_with(groups.clone().count(), ContactManifold::new);
-        for (manifold, spots) in manifolds.iter_mut().zip(groups) {
+        for (manifold, points) in manifolds.iter_mut().zip(groups) {
             (manifold.local_n1, manifold.local_n2) =
-                (spots[0].normal, pose.rotation.inverse() * -spots[0].normal);
+                (points[0].normal, pose.rotation.inverse() * -points[0].normal);
             manifold.points.clear();
-            manifold.points.extend(spots.iter().map(|spot| {
-                let (second, unknown) = (pose.inverse_transform_point(spot.on[1]), PackedFeatureId::UNKNOWN);
-                TrackedContact::new(spot.on[0], second, unknown, unknown, spot.gap)
+            manifold.points.extend(points.iter().map(|point| {
+                let (second, unknown) = (pose.inverse_transform_point(point.on[1]), PackedFeatureId::UNKNOWN);
+                TrackedContact::new(point.on[0], second, unknown, unknown, point.gap)
             }));
         }
         inherit(manifolds, self.earlier.iter().copied());
@@ -97,11 +100,19 @@ impl PersistentQueryDispatcher<ContactManifoldData, ContactData> for Dispatcher 
         manifolds: &mut Vec<ContactManifold>,
         workspace: &mut Option<ContactManifoldsWorkspace>,
     ) -> Result<(), Unsupported> {
-        if needs_finder(first, second) {
+        if parry_is_poor(first, second) {
             let workspace = workspace.get_or_insert_with(|| Workspace::default().into());
             let own = workspace.0.downcast_mut::<Workspace>().ok_or(Unsupported)?;
             let sight = self.sheet_sight.filter(|_| is_sheet(first) || is_sheet(second));
-            own.finder.find(first, second, pose, sight.map_or(reach, |sight| sight.min(reach)));
+            let scale = own.scale.get_or_insert_with(|| {
+                let size = Bounds::new(first).size.min(Bounds::new(second).size);
+                PairScale { size, penetration: Tolerance::default().penetration(size) }
+            });
+            let (query, colliders) = (
+                scale.query(sight.map_or(reach, |sight| sight.min(reach)), None),
+                [first, second].map(|shape| Collider { shape, shell: None }),
+            );
+            own.narrow_phase.find(colliders, &pose.into(), &query, &mut own.hints);
             own.write(pose, manifolds);
         } else {
             DefaultQueryDispatcher.contact_manifolds(pose, first, second, reach, manifolds, workspace)?;

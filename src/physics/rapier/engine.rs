@@ -30,7 +30,7 @@ pub fn softness((phase, damping_ratio): (f64, f64), stepping: &Stepping) -> Spri
 fn collider(index: usize, placed: &Placed) -> ColliderBuilder {
     let is_rigid = placed.surface.compliance.is_none();
     let filter = if placed.self_collision { ActiveHooks::FILTER_CONTACT_PAIRS } else { ActiveHooks::empty() };
-    ColliderBuilder::new(placed.shape.clone())
+    ColliderBuilder::new(placed.rapier_shape())
         .position(to_pose(&placed.body_from_shape))
         .density(0.0)
         .friction(placed.surface.friction)
@@ -179,7 +179,8 @@ impl Engine {
         for pair in world.narrow_phase.contact_pairs() {
             let indices =
                 [pair.collider1, pair.collider2].map(|handle| world.colliders[handle].user_data as usize);
-            let addresses = shapes.pair(indices).map(|placed| address(&*placed.shape));
+            let addresses =
+                [pair.collider1, pair.collider2].map(|handle| address(world.colliders[handle].shape()));
             for manifold in pair.manifolds() {
                 let points = manifold.points.iter().filter(|point| point.data.impulse > 0.0);
                 loaded.extend(points.clone().map(|&point| Loaded { shapes: addresses, point }));

@@ -5,7 +5,7 @@
 //! v and such that v + t is along K v, the two agree.
 
 use nalgebra::{Matrix2, Matrix6, Vector2};
-use rapier3d_f64::geometry::{ContactData, SolverContact, SolverFlags};
+use rapier3d_f64::geometry::{ContactData, SolverFlags};
 use rapier3d_f64::math::Vector;
 use rapier3d_f64::pipeline::{ContactModificationContext, PairFilterContext, PhysicsHooks};
 use rapier3d_f64::utils::OrthonormalBasis;
@@ -76,16 +76,20 @@ impl PhysicsHooks for Hooks<'_> {
         let indices = colliders.map(|collider| collider.user_data as usize);
         let Some(rigid) = context.rigid_mut() else { return };
         let normal = *rigid.normal;
-        let is_hidden = |contact: &SolverContact| {
-            [(contact.anchor1, normal), (contact.anchor2, -normal)].into_iter().enumerate().any(
-                |(side, (point, normal))| {
-                    let (shape, pose) = (&self.shapes.placed[indices[side]], colliders[side].position());
-                    shape.body == 0
-                        && shape.hides(pose.inverse_transform_point(point), pose.rotation.inverse() * normal)
-                },
-            )
+        let is_at_seam = |side: usize| {
+            let (pose, outward) = (colliders[side].position(), if side == 0 { normal } else { -normal });
+            let anchors =
+                rigid.solver_contacts.iter().map(|contact| [contact.anchor1, contact.anchor2][side]);
+            let [shape, other] = self.shapes.pair([indices[side], indices[1 - side]]);
+            shape.body == 0
+                && shape.is_at_seam(
+                    anchors.map(|anchor| pose.inverse_transform_point(anchor)),
+                    pose.rotation.inverse() * outward,
+                    other,
+                    &(&pose.inv_mul(colliders[1 - side].position())).into(),
+                )
         };
-        if rigid.solver_contacts.iter().all(is_hidden) {
+        if is_at_seam(0) || is_at_seam(1) {
             rigid.solver_contacts.clear();
         }
         for contact in rigid.solver_contacts.iter_mut() {

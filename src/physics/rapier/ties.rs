@@ -87,7 +87,9 @@ impl Ties {
             };
             for (count, column) in (0..units.len()).filter(|&row| own(row).next().is_some()).enumerate() {
                 if count == 0 {
-                    smooth.factor_in(model.plant(environment, time), kinematics);
+                    smooth.factor_in(model.plant(environment, time), kinematics, |dof| {
+                        model.tree.dofs()[dof].armature
+                    });
                 }
                 smooth.respond(&model.tree, kinematics, own(column));
                 for row in column..units.len() {

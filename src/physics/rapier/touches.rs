@@ -38,7 +38,13 @@ impl Touch<'_> {
 
     /// This point carrying a force on the second shape.
     pub fn contact(&self, force: Vec3) -> Contact {
-        Contact { parts: self.shapes.map(|shape| shape.part), point: self.point, normal: self.normal, force }
+        Contact {
+            parts: self.shapes.map(|shape| shape.part),
+            point: self.point,
+            normal: self.normal,
+            force,
+            torque: Vec3::zeros(),
+        }
     }
 }
 

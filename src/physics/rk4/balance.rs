@@ -1,36 +1,48 @@
-//! The balances of energy and momentum over a constrained step.
+//! The balances of energy and momentum over a constrained substep.
 //!
-//! A step in joint coordinates keeps neither exactly. One that misses the energy is halved. The momentum is put right
-//! through the velocity of the base.
+//! A step in joint coordinates keeps neither exactly. One whose Coriolis terms miss the energy is solved again or halved.
+//! The momentum is put right through the velocity of the base. Both are taken in a frame that moves with that base, so a
+//! shared drift changes neither.
 
 use nalgebra::{Matrix6, Vector6};
 
-use super::constrained::Workspace;
-use super::mover::Posed;
-use super::stage::{Span, Stage};
+use super::stage::{Stage, Workspace};
 use crate::dynamics::{Base, Kinematics, State};
-use crate::physics::constraints::rows::Step;
+use crate::physics::constraints::{BodyMotion, OPTIONS, Posed, Substep};
 use crate::physics::state::Mechanism;
-use crate::spatial::kernels::add_scaled;
+use crate::spatial::kernels::{add_scaled, dot, times};
 use crate::spatial::{Inertia, Twist, Vec3, Wrench};
 
-/// The energy that a step may miss: a share of the kinetic energy, and one of the rows' work in this step or the last.
-const MISSED: (f64, f64) = (1e-6, 0.02);
-/// The last step's work excuses no gain above this share of the kinetic energy.
-const GAINED: f64 = 1e-4;
-/// The share of the energy that may be in a compliant contact's motion which the step does not resolve.
-const UNRESOLVED: f64 = 1e-5;
-/// An impact counts once it has this share of the kinetic energy.
-const JOLT: f64 = 1e-4;
-/// Energy is too small to matter below that of the heaviest body at this speed, in m/s.
-const CRAWL: f64 = 1e-5;
-/// While no body turns further in a step, in rad, the mass matrix is as good as constant.
-const SLIGHT_TURN: f64 = 5e-4;
+/// While no body turns further in a substep, in rad, the mass matrix is as good as constant.
+const SLIGHT_TURN: f64 = 4e-3;
 
-/// A mechanism's momentum about a point.
-fn momentum(kinematics: &Kinematics, point: &Vec3) -> Wrench {
-    let bodies = kinematics.inertias.iter().zip(&kinematics.twists);
-    bodies.map(|(inertia, twist)| inertia.momentum(twist)).sum::<Wrench>().about(&(point - kinematics.origin))
+/// The multiple of the tolerance on the energy that no substep may gain, whatever work was done before it.
+const GAIN: f64 = 10.0;
+
+/// How well a substep accounts for its energy.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Balance {
+    /// With the size of the rows' work, in J, and whether a substep twice as long would do too.
+    Kept {
+        turnover: f64,
+        has_room: bool,
+    },
+    Missed,
+}
+
+/// A twist as seen from a frame with this velocity.
+#[inline]
+fn relative(twist: &Twist, velocity: &Vec3) -> Twist {
+    Twist::new(twist.linear - velocity, twist.angular)
+}
+
+/// A mechanism's momentum about a point, in a frame with some velocity.
+fn momentum(kinematics: &Kinematics, point: &Vec3, velocity: &Vec3) -> Wrench {
+    let bodies = kinematics.inertias.iter().zip(&kinematics.twists).skip(1);
+    bodies
+        .map(|(inertia, twist)| inertia.momentum(&relative(twist, velocity)))
+        .sum::<Wrench>()
+        .about(&(point - kinematics.origin))
 }
 
 /// Changes the base's velocity so that the whole mechanism gains a momentum, as far as the base is free to.
@@ -50,74 +62,149 @@ fn push_base(mechanism: &Mechanism, kinematics: &Kinematics, momentum: &Wrench, 
     }
 }
 
-/// Gives the end of a step a momentum about a point.
-fn give_momentum(mechanism: &Mechanism, end: &mut Posed, wanted: Wrench, point: &Vec3) {
-    let missing = (wanted - momentum(&end.kinematics, point)).about(&(end.kinematics.origin - point));
-    push_base(mechanism, &end.kinematics, &missing, &mut end.state);
+/// Gives the end of a substep the momentum of its start plus an impulse, in a frame with some velocity. The impulse is about
+/// a point of that frame, where that is in the middle.
+fn give_momentum(
+    mechanism: &Mechanism,
+    end: &mut Posed,
+    impulse: Wrench,
+    (point, velocity): (Vec3, Vec3),
+    duration: f64,
+) {
+    let [before, after] = [-0.5, 0.5].map(|share| point + velocity * (share * duration));
+    let missing = momentum(&mechanism.kinematics, &before, &velocity) + impulse
+        - momentum(&end.kinematics, &after, &velocity);
+    push_base(mechanism, &end.kinematics, &missing.about(&(end.kinematics.origin - after)), &mut end.state);
     end.update(mechanism);
 }
 
+/// Moves the base so that the centre of mass ends where its momentum and an impulse take it. Angular momentum is then kept
+/// in every frame alike.
+fn place_centre_of_mass(mechanism: &Mechanism, end: &mut Posed, impulse: &Vec3, duration: f64) {
+    let (start, velocity) = (&mechanism.kinematics, mechanism.base_velocity());
+    let moment = |kinematics: &Kinematics| {
+        kinematics.inertias[1..].iter().map(|own| own.centre * own.mass).sum::<Vec3>()
+    };
+    let mass: f64 = start.inertias[1..].iter().map(|own| own.mass).sum();
+    let carried = (momentum(start, &start.origin, &velocity).force + impulse / 2.0) * duration;
+    let shift = (moment(start) + carried - moment(&end.kinematics)) / mass + velocity * duration
+        - (end.kinematics.origin - start.origin);
+    for axis in (0..if mechanism.tree().base() == Base::Planar { 2 } else { 3 }).filter(|_| mass > 0.0) {
+        end.state.position[axis] += shift[axis];
+        end.kinematics.origin[axis] += shift[axis];
+    }
+}
+
 impl Stage<'_> {
-    /// Whether something is struck in the step that was solved.
-    pub fn is_jolted(&self, step: Step) -> bool {
-        let (Workspace { problem, contacts, .. }, members) = (&*self.workspace, self.island.members.iter());
-        let stops: f64 =
-            members.clone().map(|&member| self.movers[member].joints.stops.jolt(problem, &step)).sum();
-        let energy = stops + contacts.jolt(problem);
-        let kinetic = members.map(|&member| self.world.mechanisms[member].kinematics.kinetic_energy());
-        energy > step.mass * CRAWL * CRAWL && energy > JOLT * kinetic.sum::<f64>()
+    /// The sum of the sizes of the solved rows' work, and the net work of the rigid ones less a share of the others', in J.
+    fn work_of_rows(&self) -> [f64; 2] {
+        let (Workspace { problem, mean, .. }, mut sums) = (&*self.workspace, [0.0; 2]);
+        let mut add = |work: f64, is_rigid: bool| {
+            sums[0] += work.abs();
+            sums[1] += if is_rigid { work } else { -OPTIONS.energy_of_work * work.abs() };
+        };
+        for coupling in &problem.couplings {
+            let is_rigid = problem.lines[coupling.lines.clone()].iter().all(|row| row.state.law.is_rigid());
+            add(dot(&problem.wrench(coupling), &mean.across(coupling.bodies)), is_rigid);
+        }
+        problem
+            .joints
+            .iter()
+            .for_each(|row| add(row.state.impulse * mean.dofs[row.jacobian], row.state.law.is_rigid()));
+        sums
     }
 
-    /// Whether the step that was solved is short enough to account for the island's energy.
-    pub fn keeps_energy(&mut self, Span { duration, .. }: Span) -> bool {
-        let (Workspace { problem, contacts, .. }, members) = (&*self.workspace, &self.island.members);
-        let turns = |twist: &Vector6<f64>| {
-            twist.fixed_rows::<3>(3).norm_squared() * duration * duration > SLIGHT_TURN * SLIGHT_TURN
-        };
-        let [stored, unresolved] = contacts.spring_energies(problem);
-        if unresolved == 0.0 && !problem.before.bodies.iter().chain(&problem.change.bodies).any(turns) {
-            self.movers[members[0]].turnover = 0.0;
-            return true;
+    /// Writes the mean velocity over the substep that was solved.
+    fn write_mean_velocity(&mut self) {
+        let (Substep { world, members, island, .. }, Workspace { problem, mean, .. }) =
+            (&self.step, &mut *self.workspace);
+        mean.reset(&problem.forest);
+        for &index in &island.members {
+            let (member, start) = (&members[index], &world.mechanisms[index].state.velocity);
+            for (mean, own) in mean.bodies[member.offset.body(1)..].iter_mut().zip(&member.bodies[1..]) {
+                *mean = ((own.start + own.end) * 0.5).vector();
+            }
+            let speeds = start.as_slice().iter().zip(member.end.state.velocity.as_slice());
+            mean.dofs[member.offset.dof..]
+                .iter_mut()
+                .zip(speeds)
+                .for_each(|(mean, (start, end))| *mean = (start + end) / 2.0);
         }
+    }
 
+    /// Whether the change of velocity that a failed solve left gives more energy than the forces and the joints' rows can.
+    pub fn rows_make_energy(&mut self) -> bool {
+        self.write_mean_velocity();
+        let Workspace { problem, mean, .. } = &*self.workspace;
+        let bodies = (1..mean.bodies.len()).map(|body| {
+            let impulse = times(&problem.forest.inertias[body], &problem.change.bodies[body])
+                - problem.impulses.bodies[body];
+            dot(&mean.bodies[body], &impulse)
+        });
+        let dofs = (0..mean.dofs.len()).map(|dof| {
+            mean.dofs[dof]
+                * (problem.forest.armatures[dof] * problem.change.dofs[dof] - problem.impulses.dofs[dof])
+        });
+        let supplied = problem.joints.iter().map(|row| {
+            (row.state.impulse.max(row.state.bounds[0]).min(row.state.bounds[1]) * mean.dofs[row.jacobian])
+                .max(0.0)
+        });
+        let made = bodies.chain(dofs).sum::<f64>() - supplied.sum::<f64>();
+        made > 0.0 || made.is_nan()
+    }
+
+    /// How well the substep that was solved accounts for the island's energy.
+    pub fn energy_balance(&mut self) -> Balance {
+        let (Substep { world, members, island, duration, .. }, duration_squared) =
+            (&self.step, self.step.duration.powi(2));
+        let turns = |own: &BodyMotion| {
+            own.start.angular.norm_squared().max(own.end.angular.norm_squared()) * duration_squared
+                > SLIGHT_TURN * SLIGHT_TURN
+        };
         // The bodies' own equations of motion say what work was done on them, whatever did it.
-        let (mut energies, mut work) = ([0.0; 2], 0.0);
-        for &member in members {
-            let (mechanism, mover) = (&self.world.mechanisms[member], &self.movers[member]);
-            energies[0] += mechanism.kinematics.kinetic_energy();
-            energies[1] += mover.end.kinematics.kinetic_energy();
-            let Kinematics { inertias, twists, drifts, .. } = &mover.middle.kinematics;
-            for (own, inertia) in inertias.iter().enumerate().skip(1) {
-                let body = mover.seat.body(own);
-                let change = Twist::from(problem.change.bodies[body]);
-                let mean = Twist::from(problem.before.bodies[body]) + change * 0.5;
-                work += duration
-                    * mean
-                        .dot(&inertia.newton_euler(&twists[own], &(drifts[own] + change * duration.recip())));
+        let (mut missed, mut kinetic, mut rounding) = (0.0, 0.0, 0.0);
+        for &index in island.members.iter().filter(|&&index| members[index].bodies.iter().any(turns)) {
+            let (mechanism, member) = (&world.mechanisms[index], &members[index]);
+            let (velocity, Kinematics { inertias, twists, drifts, .. }) =
+                (mechanism.base_velocity(), &member.middle.kinematics);
+            for (body, own) in member.bodies.iter().enumerate().skip(1) {
+                let [before, after] = [&mechanism.kinematics, &member.end.kinematics].map(|kinematics| {
+                    let twist = relative(&kinematics.twists[body], &velocity);
+                    twist.dot(&kinematics.inertias[body].momentum(&twist)) / 2.0
+                });
+                let wrench = inertias[body]
+                    .newton_euler(&twists[body], &(drifts[body] + (own.end - own.start) * duration.recip()));
+                missed += after
+                    - before
+                    - duration * relative(&((own.start + own.end) * 0.5), &velocity).dot(&wrench);
+                // A wheel's spin takes no part, and would hide what the rest misses.
+                kinetic += if mechanism.is_wheel(body) { 0.0 } else { before.max(after) };
+                rounding += f64::EPSILON * (64.0 * before + inertias[body].mass * velocity.norm_squared());
             }
         }
-        let (kinetic, turnover) = (energies[0].max(energies[1]), problem.turnover());
-        let (floor, last) = (contacts.step.mass * CRAWL * CRAWL, &mut self.movers[members[0]].turnover);
-        // What is not a number is left for the check of the state.
-        let gained = energies[1] - energies[0] - work;
-        let is_missed = gained.abs() > MISSED.0 * kinetic + MISSED.1 * turnover.max(*last) + floor
-            || gained > GAINED * kinetic + MISSED.1 * turnover + floor
-            || unresolved > UNRESOLVED * (kinetic + stored) + floor;
-        if !is_missed {
-            *last = turnover;
+        let allowed = OPTIONS.energy_of_motion * kinetic + rounding;
+        if kinetic == 0.0 {
+            return Balance::Kept { turnover: 0.0, has_room: true };
         }
-        !is_missed
+        self.write_mean_velocity();
+        let [turnover, made] = self.work_of_rows();
+        // The last substep's work excuses a loss, as after an impact, but little gain.
+        let excused = if missed < GAIN * allowed { turnover.max(self.pace.turnover) } else { turnover };
+        // Rigid rows make energy where their bias changes too fast, as when a loop passes a singular pose.
+        let excess =
+            (missed.abs() / (allowed + OPTIONS.energy_of_work * excused)).max(made / (GAIN * allowed));
+        if excess > 1.0 { Balance::Missed } else { Balance::Kept { turnover, has_room: excess <= 1.0 / 8.0 } }
     }
 
     /// Sums the solved impulses on each body, unless the island is tied to something fixed. It returns whether it is not.
     pub fn sum_impulses(&mut self) -> bool {
-        let Workspace { problem, impulses, .. } = &mut *self.workspace;
-        let is_fixed = |&member: &usize| {
-            self.movers[member].is_held && self.world.mechanisms[member].tree().base() == Base::Fixed
-        };
+        let (Substep { world, members, island, .. }, Workspace { problem, impulses, .. }) =
+            (&self.step, &mut *self.workspace);
+        let is_fixed =
+            |&index: &usize| members[index].is_held && world.mechanisms[index].tree().base() == Base::Fixed;
         let mut grounded = problem.couplings.iter().filter(|coupling| coupling.bodies.contains(&0));
         if grounded.any(|coupling| problem.wrench(coupling) != Vector6::zeros())
-            || self.island.members.iter().any(is_fixed)
+            || island.members.iter().any(is_fixed)
         {
             return false;
         }
@@ -130,43 +217,71 @@ impl Stage<'_> {
         true
     }
 
-    /// Gives a member the momentum that it started with, plus the impulses on it. Water keeps some of its own.
-    pub fn restore_momentum(&mut self, member: usize, Span { time, duration, .. }: Span) {
-        let (origin, environment) = (self.origin(), &self.world.environment);
-        let (mechanism, mover) = (&self.world.mechanisms[member], &mut self.movers[member]);
-        if !mechanism.model.hulls.is_empty() {
-            return;
+    /// The impulse on a member from outside it, about the island's origin. Water keeps some momentum of its own, so a member
+    /// in it has none that can be known.
+    fn outer_impulse(&self, index: usize) -> Option<Wrench> {
+        let Substep { world, members, time, duration, origin, .. } = &self.step;
+        let (mechanism, member, environment) =
+            (&world.mechanisms[index], &members[index], &world.environment);
+        if !mechanism.model.hulls.is_empty() || mechanism.tree().base() == Base::Fixed {
+            return None;
         }
-        let (middle, mut wanted) = (&mover.middle.kinematics, momentum(&mechanism.kinematics, &origin));
-        for (own, (inertia, twist)) in middle.inertias.iter().zip(&middle.twists).enumerate().skip(1) {
-            let field = environment.field(time + duration / 2.0, &origin, inertia, twist);
-            wanted += (inertia.weight(&environment.gravity) + field) * duration
-                + self.workspace.impulses.bodies[mover.seat.body(own)].into();
+        let (middle, mut force, mut impulse) = (&member.middle.kinematics, Wrench::zero(), Wrench::zero());
+        for (body, (inertia, twist)) in middle.inertias.iter().zip(&middle.twists).enumerate().skip(1) {
+            force += inertia.weight(&environment.gravity)
+                + environment.field(*time + *duration / 2.0, origin, inertia, twist);
+            impulse += self.workspace.impulses.bodies[member.offset.body(body)].into();
         }
         for load in &mechanism.loads {
-            wanted += load.wrench_in_link.transformed(&middle.origin_from_link(mechanism.tree(), load.link))
-                * duration;
+            force += load.wrench_in_link.transformed(&middle.origin_from_link(mechanism.tree(), load.link));
         }
         for shove in &mechanism.shoves {
-            wanted += shove.about_origin(mechanism.robot(), mechanism.tree(), middle) * duration;
+            force += shove.about_origin(mechanism.robot(), mechanism.tree(), middle);
         }
-        give_momentum(mechanism, &mut mover.end, wanted, &origin);
+        Some(impulse + force * *duration)
+    }
+
+    pub fn restore_centre_of_mass(&mut self, index: usize) {
+        if let Some(impulse) = self.outer_impulse(index) {
+            place_centre_of_mass(
+                &self.step.world.mechanisms[index],
+                &mut self.step.members[index].end,
+                &impulse.force,
+                self.step.duration,
+            );
+        }
+    }
+
+    /// Gives a member the momentum that it started with, plus the impulses on it.
+    pub fn restore_momentum(&mut self, index: usize) {
+        if let Some(impulse) = self.outer_impulse(index) {
+            let Substep { world, members, island, duration, origin, .. } = &mut self.step;
+            let frame = (*origin, world.mechanisms[island.members[0]].base_velocity());
+            give_momentum(&world.mechanisms[index], &mut members[index].end, impulse, frame, *duration);
+        }
     }
 
     /// The same after a free step, for a member that nothing acts on. Stiff servos cost such a step its fourth order.
     #[inline]
-    pub fn keep_free_momentum(&mut self, member: usize) {
-        let (mechanism, mover, environment) =
-            (&self.world.mechanisms[member], &mut self.movers[member], &self.world.environment);
+    pub fn keep_free_momentum(&mut self, index: usize) {
+        let (mechanism, environment) = (&self.step.world.mechanisms[index], &self.step.world.environment);
         if mechanism.tree().base() != Base::Fixed
             && environment.gravity == Vec3::zeros()
             && !environment.has_field()
             && !mechanism.is_loaded()
             && mechanism.model.hulls.is_empty()
-            && mover.runge_kutta.is_stiff()
+            && self.movers[index].runge_kutta.is_stiff()
         {
-            let origin = mechanism.kinematics.origin;
-            give_momentum(mechanism, &mut mover.end, momentum(&mechanism.kinematics, &origin), &origin);
+            let (end, duration, velocity) =
+                (&mut self.step.members[index].end, self.step.duration, mechanism.base_velocity());
+            place_centre_of_mass(mechanism, end, &Vec3::zeros(), duration);
+            give_momentum(
+                mechanism,
+                end,
+                Wrench::zero(),
+                (mechanism.kinematics.origin + velocity * (duration / 2.0), velocity),
+                duration,
+            );
         }
     }
 }

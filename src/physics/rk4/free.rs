@@ -57,11 +57,6 @@ fn add_scaled(target: &mut State, factor: f64, rate: &State) {
     }
 }
 
-/// The piece of its law that a motor starts the step on.
-pub fn starting_regime(mechanism: &Mechanism, dof: usize) -> Regime {
-    mechanism.motors[dof].regime(|law| law.law(mechanism.position(dof), mechanism.state.velocity[dof], 0.0)).0
-}
-
 impl RungeKutta {
     pub fn new(state: &State) -> Self {
         let count = state.velocity.len();
@@ -79,7 +74,7 @@ impl RungeKutta {
         for (index, (dof, motor)) in mechanism.tree().dofs().iter().zip(&mechanism.motors).enumerate() {
             let mut implicit = implicit_inertia(dof.stiffness, dof.damping, timestep);
             if motor.is_driven() {
-                let regime = starting_regime(mechanism, index);
+                let regime = mechanism.starting_regime(index);
                 let law = motor.law_in(regime);
                 implicit =
                     implicit_inertia(law.stiffness + dof.stiffness, law.damping + dof.damping, timestep);

@@ -1,16 +1,7 @@
 //! The groups of mechanisms that may act on each other in a step. What is fixed joins none to another.
 
-use crate::physics::collision::Nearby;
+use crate::physics::constraints::{Island, Pairs};
 use crate::physics::state::World;
-
-/// One group. Each list holds indices.
-#[derive(Default)]
-pub struct Island {
-    pub members: Vec<usize>,
-    /// The pairs of shapes that are near.
-    pub pairs: Vec<usize>,
-    pub closures: Vec<usize>,
-}
 
 /// All groups, in the order of their first members.
 #[derive(Default)]
@@ -35,10 +26,10 @@ impl Islands {
         &self.list[..self.count]
     }
 
-    pub fn find<T>(&mut self, world: &World, nearby: &Nearby<T>) {
+    pub fn find(&mut self, world: &World, broad_phase: &Pairs) {
         // The mechanisms of the two sides that move.
-        let pairs = nearby.near.iter().map(|&index| {
-            let shapes = nearby.shapes.pair(nearby.pairs[index].shapes);
+        let pairs = broad_phase.near.iter().map(|&index| {
+            let shapes = broad_phase.shapes.pair(broad_phase.pairs[index].shapes);
             (index, shapes.map(|shape| (shape.body != 0).then_some(shape.part.mechanism.0)))
         });
         let closures = world.closures.iter().enumerate().filter(|(_, closure)| closure.is_closed).map(

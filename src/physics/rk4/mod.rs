@@ -1,90 +1,195 @@
 //! The `rk4` stepper, on our own dynamics.
 //!
 //! The scene is split into islands, which are stepped apart. A mechanism that nothing constrains takes a Runge-Kutta
-//! step. The others take a midpoint step of second order, whose velocities come from the constraint solver. A step that
-//! is too long for what happens in it is halved, for that island alone.
+//! step. The others take a midpoint step of second order, whose velocities come from the constraint solver. An island
+//! takes substeps where what happens in it needs them. The stepper names no kind of constraint.
 
 mod balance;
-mod constrained;
 mod free;
 mod islands;
+mod midpoint;
 mod mover;
-mod placing;
+mod projecting;
+mod sleep;
 mod stage;
+mod substeps;
 
 use std::sync::Arc;
 
-use super::collision::{Nearby, Shapes};
-use super::constraints::rows::Touched;
+use super::collision::Shapes;
+use super::constraints::{Constraint, Island, Member, Pairs, Substep, kinds};
 use super::state::{Divergence, MechanismId, World};
-use constrained::Workspace;
 use islands::Islands;
-use mover::Mover;
-use stage::Stage;
+use mover::{Mover, Pace};
+use stage::{Stage, Workspace};
+
+/// The most times that islands are stepped again, because their bodies reached others that were taken to be far.
+const MOST_RETAKES: usize = 8;
 
 /// What the stepper keeps from one step to the next.
 pub struct Stepper {
-    /// One for each mechanism.
+    /// One of each for each mechanism.
     movers: Vec<Mover>,
-    nearby: Nearby<Touched>,
+    members: Vec<Member>,
+    pairs: Pairs,
+    constraints: Vec<Box<dyn Constraint>>,
+    scratch: Scratch,
+}
+
+/// What is written afresh in each step.
+#[derive(Default)]
+struct Scratch {
     islands: Islands,
     workspace: Workspace,
+    /// For each mechanism, whether its step is to be taken again, and whether its last try converged.
+    is_due: Vec<bool>,
+    converged: Vec<bool>,
 }
 
 impl Clone for Stepper {
     fn clone(&self) -> Self {
-        // The rest is written afresh in each step.
-        let (islands, workspace) = Default::default();
-        Self { movers: self.movers.clone(), nearby: self.nearby.clone(), islands, workspace }
+        let Self { movers, members, pairs, constraints, .. } = self;
+        let (movers, members, pairs) = (movers.clone(), members.clone(), pairs.clone());
+        Self { movers, members, pairs, constraints: constraints.clone(), scratch: Scratch::default() }
     }
 }
 
 impl Stepper {
     pub fn new(world: &mut World, shapes: &Arc<Shapes>) -> Self {
-        let (time, World { mechanisms, environment, troubles, .. }) = (world.time(), &mut *world);
-        let movers = mechanisms
-            .iter()
-            .map(|mechanism| Mover::new(mechanism, environment, |message| troubles.warn(time, message)));
-        let (movers, (islands, workspace)) = (movers.collect(), Default::default());
-        Self { movers, nearby: Nearby::new(shapes, world), islands, workspace }
+        for shape in &shapes.placed {
+            if let Some(flaw) = shape.flaw() {
+                let message = format!(
+                    "a mesh of `{}` {flaw}, so its inside is unknown. It is taken as a surface of no thickness, which touches from either side",
+                    world.key_of(shape.part)
+                );
+                world.troubles.warn(world.time(), message);
+            }
+        }
+        Self {
+            movers: world.mechanisms.iter().map(Mover::new).collect(),
+            members: world
+                .mechanisms
+                .iter()
+                .map(|mechanism| Member::new(mechanism, &world.environment))
+                .collect(),
+            pairs: Pairs::new(shapes, world),
+            constraints: kinds::all(world),
+            scratch: Scratch::default(),
+        }
     }
 
     /// Starts a mechanism afresh, after its state was set.
-    pub fn forget(&mut self, id: MechanismId) {
-        self.movers[id.0].forget();
-        let Nearby { shapes, pairs, .. } = &mut self.nearby;
-        for pair in pairs {
-            if shapes.pair(pair.shapes).iter().any(|shape| shape.part.mechanism == id) {
-                pair.memory.forget();
-            }
-        }
+    pub fn forget(&mut self, id: MechanismId, world: &World) {
+        self.movers[id.0].forget(&world.mechanisms[id.0]);
+        self.members[id.0].forget();
+        self.constraints.iter_mut().for_each(|kind| kind.forget(id.0));
+        self.pairs.forget(id);
+        self.wake();
+    }
+
+    /// Wakes every island, since what one of them rests on may have changed.
+    pub fn wake(&mut self) {
+        self.movers.iter_mut().for_each(|mover| mover.rest.wake());
     }
 
     pub fn advance(&mut self, world: &mut World) -> Result<(), Divergence> {
-        self.nearby.watch(world);
-        self.islands.find(world, &self.nearby);
+        self.pairs.predict(world);
         world.closure_wrenches.fill(Default::default());
-        let (time, mut unconverged) = (world.time(), None);
-        for island in self.islands.all() {
-            for &member in &island.members {
-                self.movers[member].measure(&mut world.mechanisms[member]);
-            }
-            let (movers, nearby, workspace) = (&mut self.movers, &mut self.nearby, &mut self.workspace);
-            let mut stage = Stage { world, movers, nearby, workspace, island, converged: true };
-            stage.advance(time, 1.0)?;
-            unconverged = unconverged.or((!stage.converged).then_some(island.members[0]));
-        }
-        if let Some(member) = unconverged {
+        let mut scratch = std::mem::take(&mut self.scratch);
+        let outcome = self.step_islands(world, &mut scratch);
+        if let Some(member) = scratch.converged.iter().position(|converged| !converged) {
             world.troubles.unconverged += 1;
+            let time = world.time();
             world
                 .troubles
                 .first_unconverged
                 .get_or_insert_with(|| (time, world.mechanisms[member].model.key.clone()));
         }
+        self.scratch = scratch;
+        if outcome.is_err() {
+            (0..self.movers.len()).for_each(|index| self.pairs.forget(MechanismId(index)));
+        }
         // The solver has applied these. As loads of this step they are what a force sensor feels.
         for (closure, wrench) in world.closures.iter().zip(&world.closure_wrenches) {
             closure.load(&mut world.mechanisms, *wrench);
         }
+        outcome
+    }
+
+    /// Steps every island, and again those in which a body was sent farther than the broad phase had looked.
+    fn step_islands(&mut self, world: &mut World, scratch: &mut Scratch) -> Result<(), Divergence> {
+        let Scratch { islands, workspace, is_due, converged } = scratch;
+        for flags in [&mut *is_due, &mut *converged] {
+            flags.clear();
+            flags.resize(world.mechanisms.len(), true);
+        }
+        for retake in 0..=MOST_RETAKES {
+            islands.find(world, &self.pairs);
+            for island in
+                islands.all().iter().filter(|island| island.members.iter().any(|&member| is_due[member]))
+            {
+                if retake > 0 {
+                    self.rewind(world, island);
+                }
+                let own = self.step_island(world, island, workspace)?;
+                island.members.iter().for_each(|&member| converged[member] = own);
+            }
+            is_due.fill(false);
+            let mut any = false;
+            self.pairs.verify(world, |shapes| {
+                shapes
+                    .iter()
+                    .filter(|shape| shape.body != 0)
+                    .for_each(|shape| is_due[shape.part.mechanism.0] = true);
+                any = true;
+            });
+            if !any {
+                return Ok(());
+            }
+        }
+        converged.iter_mut().zip(is_due).for_each(|(converged, is_due)| *converged &= !*is_due);
         Ok(())
+    }
+
+    /// Puts an island back at the start of the step.
+    fn rewind(&mut self, world: &mut World, island: &Island) {
+        for &index in &island.members {
+            let (mechanism, mover) = (&mut world.mechanisms[index], &mut self.movers[index]);
+            mechanism.rewind();
+            mover.pace = mover.first_pace;
+            mover.rest.wake();
+        }
+        world.contacts.retain(|contact| island.members.binary_search(&contact.parts[1].mechanism.0).is_err());
+        island.closures.iter().for_each(|&closure| world.closure_wrenches[closure] = Default::default());
+    }
+
+    /// Returns whether every solve converged.
+    fn step_island(
+        &mut self,
+        world: &mut World,
+        island: &Island,
+        workspace: &mut Workspace,
+    ) -> Result<bool, Divergence> {
+        let Self { movers, members, pairs, constraints, .. } = self;
+        if island.members.iter().all(|&index| movers[index].rest.is_sleepy(&world.mechanisms[index], world)) {
+            island.members.iter().for_each(|&index| movers[index].rest.sleep(index, world));
+            return Ok(true);
+        }
+        let (time, first_contact) = (world.time(), world.contacts.len());
+        for &index in &island.members {
+            members[index].inertia.update(&mut world.mechanisms[index], &world.environment, time);
+            movers[index].first_pace = movers[index].pace;
+        }
+        let pace =
+            island.members.iter().map(|&index| movers[index].pace).reduce(Pace::joined).unwrap_or_default();
+        let step = Substep::new(world, members, pairs, island);
+        let mut stage = Stage { step, movers, constraints, workspace, pace, shortest: 0.0, converged: true };
+        stage.advance()?;
+        let Stage { pace, converged, .. } = stage;
+        for &index in &island.members {
+            movers[index].pace = pace;
+            movers[index].rest.note((index, &members[index]), island, world, first_contact);
+        }
+        Ok(converged)
     }
 }

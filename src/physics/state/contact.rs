@@ -15,6 +15,8 @@ pub struct Contact {
     pub normal: Vec3,
     /// On the second link, in world axes: the impulse divided by the timestep.
     pub force: Vec3,
+    /// That of torsional and rolling friction, likewise.
+    pub torque: Vec3,
 }
 
 impl Contact {

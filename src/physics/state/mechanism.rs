@@ -4,15 +4,15 @@ use std::sync::Arc;
 
 use nalgebra::DVector;
 
-use super::drive::Motor;
+use super::drive::{Motor, Regime};
 use super::model::Model;
 use super::smooth::{Forces, Load, Shove, Smooth};
 use super::stepping::{Integrator, Stepping};
-use crate::dynamics::{Kinematics, State, Tree};
+use crate::dynamics::{Base, Kinematics, State, Tree};
 use crate::environment::Environment;
 use crate::input::Problem;
 use crate::model::{LinkId, Robot};
-use crate::spatial::{Inertia, Pose, Twist, Vec3};
+use crate::spatial::{Inertia, Pose, Twist, Vec3, minmod};
 
 /// A robot or an object in motion.
 #[derive(Clone, Debug)]
@@ -21,6 +21,8 @@ pub struct Mechanism {
     pub(in crate::physics) state: State,
     pub(in crate::physics) kinematics: Kinematics,
     pub(in crate::physics) acceleration: DVector<f64>,
+    /// The mean accelerations over the two steps before the last, the later one first.
+    pub(in crate::physics) earlier_accelerations: [DVector<f64>; 2],
     pub(in crate::physics) efforts: DVector<f64>,
     pub(in crate::physics) motors: Vec<Motor>,
     pub(in crate::physics) loads: Vec<Load>,
@@ -61,6 +63,7 @@ impl Mechanism {
         let zeros = DVector::zeros(tree.dofs().len());
         Ok(Self {
             acceleration: zeros.clone(),
+            earlier_accelerations: [zeros.clone(), zeros.clone()],
             motors: vec![Motor::default(); zeros.len()],
             efforts: zeros,
             loads: Vec::new(),
@@ -105,6 +108,20 @@ impl Mechanism {
     /// The mean acceleration of each degree of freedom over the last step.
     pub fn acceleration(&self) -> &DVector<f64> {
         &self.acceleration
+    }
+
+    /// A body's spatial acceleration now, at the end of the last step.
+    ///
+    /// The mean over that step is half a step old, so it is carried on at the rate at which it has steadily changed. A jump,
+    /// as from an impact or a command, is not steady, and is left as it is.
+    pub(crate) fn present_acceleration(&self, body: usize) -> Twist {
+        let present = |dof: usize| {
+            let (last, [second, third]) =
+                (self.acceleration[dof], self.earlier_accelerations.each_ref().map(|own| own[dof]));
+            last + minmod(last - second, second - third) / 2.0
+        };
+        let dofs = self.tree().ancestors(body).flat_map(|body| body.dofs.clone());
+        self.kinematics.drifts[body] + dofs.map(|dof| self.kinematics.axes[dof] * present(dof)).sum()
     }
 
     /// The mean effort of each degree of freedom's drive over the last step.
@@ -162,6 +179,36 @@ impl Mechanism {
         !self.motors.is_empty()
     }
 
+    /// Puts it back at the start of the step.
+    pub(in crate::physics) fn rewind(&mut self) {
+        self.state.copy_from(&self.start);
+        self.kinematics.update(&self.model.tree, &self.state);
+        self.efforts.fill(0.0);
+    }
+
+    /// The velocity of the point that its kinematics are taken about.
+    #[inline]
+    pub(in crate::physics) fn base_velocity(&self) -> Vec3 {
+        let speeds = self.state.velocity.as_slice();
+        match self.tree().base() {
+            Base::Fixed => Vec3::zeros(),
+            Base::Floating => Vec3::new(speeds[0], speeds[1], speeds[2]),
+            Base::Planar => Vec3::new(speeds[0], speeds[1], 0.0),
+        }
+    }
+
+    /// Whether a body is a balanced wheel.
+    #[inline]
+    pub(in crate::physics) fn is_wheel(&self, body: usize) -> bool {
+        self.wheels[self.tree().bodies()[body].dofs.start]
+    }
+
+    /// The piece of its law that a motor starts the step on.
+    #[inline]
+    pub(in crate::physics) fn starting_regime(&self, dof: usize) -> Regime {
+        self.motors[dof].regime(|law| law.law(self.position(dof), self.state.velocity[dof], 0.0)).0
+    }
+
     /// Takes a state as its own.
     pub(in crate::physics) fn accept(&mut self, state: &State) {
         self.state.copy_from(state);
@@ -182,6 +229,7 @@ impl Mechanism {
         }
         self.smooth.accelerate(&forces, &self.kinematics, |_| 0.0, &mut self.acceleration);
         self.smooth.couple(&self.model.tree, &self.kinematics, &mut self.acceleration, |_| 0.0);
+        self.earlier_accelerations.iter_mut().for_each(|earlier| earlier.copy_from(&self.acceleration));
     }
 
     /// Whether a step to `end` speeds a joint up too sharply to be trusted, as when three axes pass gimbal lock.

@@ -23,9 +23,10 @@ impl World {
         let mut total = Wrench::zero();
         for contact in &self.contacts {
             let [first, second] = contact.sides();
-            for ((own, force), (other, _)) in [(first, second), (second, first)] {
+            for ((own, force), (other, _), sign) in [(first, second, -1.0), (second, first, 1.0)] {
                 if chosen(own, other) {
                     total += Wrench::force_at(force, &(contact.point - point));
+                    total.torque += contact.torque * sign;
                 }
             }
         }

@@ -195,10 +195,10 @@ impl Smooth {
     }
 
     /// Factorises the mass matrix with added mass, for [`respond`](Self::respond).
-    pub fn factor_in(&mut self, plant: Plant<'_>, kinematics: &Kinematics) {
+    pub fn factor_in(&mut self, plant: Plant<'_>, kinematics: &Kinematics, armature: impl Fn(usize) -> f64) {
         self.load(&Forces { plant, loads: &[], shoves: &[], pushes: &[] }, kinematics, |_, _| {});
         self.wrenches.fill(Wrench::zero());
-        self.articulated.factor(plant.tree, kinematics, |dof| plant.tree.dofs()[dof].armature);
+        self.articulated.factor(plant.tree, kinematics, armature);
     }
 
     /// Finds the accelerations that some wrenches on bodies alone would give. [`response`](Self::response) reads them.
@@ -222,6 +222,11 @@ impl Smooth {
     pub fn apparent_inertias(&mut self, tree: &Tree, kinematics: &Kinematics, inertias: &mut [f64]) {
         self.articulated.inverse_diagonal(tree, kinematics, &mut self.mobilities, inertias);
         inertias.iter_mut().for_each(|entry| *entry = entry.recip());
+    }
+
+    /// Each body's J M⁻¹ Jᵀ, after [`apparent_inertias`](Self::apparent_inertias).
+    pub fn mobilities(&self) -> &[Matrix6<f64>] {
+        &self.mobilities
     }
 
     /// The most acceleration, in m/s², that one newton can give a body's point in the world.

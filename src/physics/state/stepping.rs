@@ -18,6 +18,34 @@ pub enum Integrator {
     Rk4,
 }
 
+/// How much penetration `rk4` tolerates between rigid surfaces.
+#[derive(Clone, Copy, Debug)]
+pub struct Tolerance {
+    /// In m.
+    pub most_penetration: f64,
+    /// The same as a share of the smaller shape's size.
+    share_of_size: f64,
+}
+
+impl Default for Tolerance {
+    fn default() -> Self {
+        Self { most_penetration: 1e-4, share_of_size: 2e-3 }
+    }
+}
+
+impl Tolerance {
+    /// One that a scene states, in m. It holds for every shape that is at least twenty times as large.
+    pub fn stated(most_penetration: f64) -> Self {
+        Self { most_penetration, share_of_size: 0.05 }
+    }
+
+    /// For shapes of this size, in m.
+    #[inline]
+    pub fn penetration(&self, size: f64) -> f64 {
+        self.most_penetration.min(self.share_of_size * size)
+    }
+}
+
 /// How time is stepped.
 #[derive(Clone, Copy, Debug)]
 #[non_exhaustive]
@@ -30,11 +58,18 @@ pub struct Stepping {
     pub substeps: usize,
     /// Rapier's passes over the constraints in one substep.
     pub solver_iterations: usize,
+    pub(crate) tolerance: Tolerance,
 }
 
 impl Default for Stepping {
     fn default() -> Self {
-        Self { timestep: 0.001, integrator: Integrator::Rapier, substeps: 4, solver_iterations: 4 }
+        Self {
+            timestep: 0.001,
+            integrator: Integrator::Rapier,
+            substeps: 4,
+            solver_iterations: 4,
+            tolerance: Tolerance::default(),
+        }
     }
 }
 

@@ -3,14 +3,16 @@
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
-/// How a mesh is made into convex shapes for collisions.
+use crate::spatial::Vec3;
+
+/// How a mesh collides.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
 #[serde(rename_all = "snake_case")]
 pub enum MeshCollision {
     /// One convex hull, which fills every hollow.
     #[default]
     Hull,
-    /// Several hulls that follow the hollows. It is slower to load and to step.
+    /// It keeps its hollows: by its triangles under `rk4`, and as several convex hulls under `rapier`. It is slower to step.
     Decomposition,
 }
 
@@ -35,12 +37,26 @@ impl Compliance {
     }
 }
 
+/// Friction that differs by direction. The surface's own `friction` holds along the direction.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Anisotropy {
+    /// A unit vector in the link's frame.
+    pub direction: Vec3,
+    /// Coulomb's coefficient across it.
+    pub across: f64,
+}
+
 /// How a link behaves when it is touched.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Surface {
     /// Coulomb's coefficient. A pair uses the lower of its two.
     pub friction: f64,
+    /// The most torque about a contact's normal, over the normal force, in m. A pair uses the higher.
+    pub torsional_friction: f64,
+    /// The same for torque against rolling.
+    pub rolling_friction: f64,
+    pub(crate) anisotropy: Option<Anisotropy>,
     /// The share of the closing speed that a rigid impact gives back. A pair uses the higher.
     pub restitution: f64,
     /// `None` is rigid.
@@ -55,6 +71,9 @@ impl Default for Surface {
     fn default() -> Self {
         Self {
             friction: 1.0,
+            torsional_friction: 0.0,
+            rolling_friction: 0.0,
+            anisotropy: None,
             restitution: 0.0,
             compliance: None,
             mesh_collision: MeshCollision::Hull,

@@ -67,9 +67,14 @@ impl World {
     #[inline]
     pub fn check(&self, mechanism: &Mechanism, state: &State) -> Result<(), Divergence> {
         let Some(dof) = mechanism.runaway(state, &self.stepping) else { return Ok(()) };
+        Err(self.divergence(mechanism, dof))
+    }
+
+    /// The failure of this step, at one of a mechanism's degrees of freedom.
+    pub fn divergence(&self, mechanism: &Mechanism, dof: usize) -> Divergence {
         let link = mechanism.model.link_of_body(mechanism.tree().dofs()[dof].body);
         let (owner, link) = (mechanism.model.key.clone(), mechanism.robot().link(link).name.clone());
-        Err(Divergence { time: self.time(), owner, link })
+        Divergence { time: self.time(), owner, link }
     }
 
     /// Takes a step, in which `advance` moves the states on and adds up the efforts and the contacts.
@@ -86,8 +91,7 @@ impl World {
         let start = self.mechanisms.iter().try_for_each(|mechanism| self.check(mechanism, &mechanism.state));
         if let Err(divergence) = start.and_then(|()| advance(self)) {
             for mechanism in &mut self.mechanisms {
-                mechanism.state.copy_from(&mechanism.start);
-                mechanism.kinematics.update(&mechanism.model.tree, &mechanism.state);
+                mechanism.rewind();
                 mechanism.loads.clear();
                 mechanism.shoves.clear();
             }
@@ -95,6 +99,8 @@ impl World {
             return Err(divergence);
         }
         for mechanism in &mut self.mechanisms {
+            mechanism.earlier_accelerations.swap(0, 1);
+            std::mem::swap(&mut mechanism.earlier_accelerations[0], &mut mechanism.acceleration);
             let speeds = mechanism.start.velocity.as_slice().iter().zip(mechanism.state.velocity.as_slice());
             for (acceleration, (before, after)) in
                 mechanism.acceleration.as_mut_slice().iter_mut().zip(speeds)

@@ -99,6 +99,8 @@ pub struct SimulationSettings {
     pub substeps: NonZeroU16,
     /// Rapier's passes over the contacts and stops in one substep.
     pub solver_iterations: NonZeroU16,
+    /// The penetration that `rk4` tolerates between rigid surfaces, in m. More is faster. The default is 0.1 mm, or 0.2% of the smaller shape's size if that is less.
+    pub penetration_tolerance: Option<Positive>,
 }
 
 impl Default for SimulationSettings {
@@ -112,6 +114,7 @@ impl Default for SimulationSettings {
             seed: 0,
             substeps: count(stepping.substeps),
             solver_iterations: count(stepping.solver_iterations),
+            penetration_tolerance: None,
         }
     }
 }

@@ -89,6 +89,14 @@ pub struct ObjectSettings {
     pub angular_velocity: [f64; 3],
     /// Coulomb's coefficient of its surface. The default is 1.
     pub friction: Option<NonNegative>,
+    /// Coulomb's coefficient across `friction_direction`, where it differs from `friction`. It needs `rk4`.
+    pub friction_across: Option<NonNegative>,
+    /// The direction along which `friction` holds, in its own axes. The default is x.
+    pub friction_direction: Option<[f64; 3]>,
+    /// The most torque against spinning about a contact's normal, over the normal force, in m. The default is 0. It needs `rk4`.
+    pub torsional_friction: Option<NonNegative>,
+    /// The most torque against rolling, over the normal force, in m. The default is 0. It needs `rk4`.
+    pub rolling_friction: Option<NonNegative>,
     /// The share of the closing speed that a rigid impact gives back. The default is 0.
     pub restitution: Option<Fraction>,
     /// Makes its surface compliant, in N/m. The default is rigid.

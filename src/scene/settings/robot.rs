@@ -48,6 +48,14 @@ pub struct RobotSettings {
     pub exclude_collisions: Vec<[String; 2]>,
     /// Coulomb's coefficient of its links' surfaces. The default is the description's, or else 1.
     pub friction: Option<NonNegative>,
+    /// Coulomb's coefficient across `friction_direction`, where it differs from `friction`. It needs `rk4`.
+    pub friction_across: Option<NonNegative>,
+    /// The direction along which `friction` holds, in each link's axes. The default is x.
+    pub friction_direction: Option<[f64; 3]>,
+    /// The most torque against spinning about a contact's normal, over the normal force, in m. The default is 0. It needs `rk4`.
+    pub torsional_friction: Option<NonNegative>,
+    /// The most torque against rolling, over the normal force, in m. The default is 0. It needs `rk4`.
+    pub rolling_friction: Option<NonNegative>,
     /// The share of the closing speed that a rigid impact gives back. The default is the description's, or else 0.
     pub restitution: Option<Fraction>,
     /// Makes its links' surfaces compliant, in N/m. The default is rigid.
@@ -100,6 +108,14 @@ pub struct JointSettings {
 pub struct LinkSettings {
     /// Coulomb's coefficient of its surface.
     pub friction: Option<NonNegative>,
+    /// Coulomb's coefficient across `friction_direction`, where it differs from `friction`. It needs `rk4`.
+    pub friction_across: Option<NonNegative>,
+    /// The direction along which `friction` holds, in the link's axes. The default is x.
+    pub friction_direction: Option<[f64; 3]>,
+    /// The most torque against spinning about a contact's normal, over the normal force, in m. The default is 0. It needs `rk4`.
+    pub torsional_friction: Option<NonNegative>,
+    /// The most torque against rolling, over the normal force, in m. The default is 0. It needs `rk4`.
+    pub rolling_friction: Option<NonNegative>,
     /// The share of the closing speed that a rigid impact gives back.
     pub restitution: Option<Fraction>,
     /// Makes its surface compliant, in N/m.

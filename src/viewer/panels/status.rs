@@ -29,6 +29,7 @@ fn standing(bench: &Workbench, check: &Check) -> Verdict {
         Verdict::Failing if check.settings.when != When::Always && bench.physics().time() < closes => {
             Verdict::Waiting
         }
+        Verdict::Passing if bench.divergence().is_some() => Verdict::Waiting,
         verdict => verdict,
     }
 }

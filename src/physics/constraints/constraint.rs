@@ -1,0 +1,95 @@
+//! What the stepper asks of each kind of constraint.
+
+use super::projection::Projection;
+use super::solver::Problem;
+use super::substep::Substep;
+
+/// What a kind expects of a substep, before anything is solved.
+#[derive(Clone, Copy)]
+pub struct Outlook {
+    /// The longest that the substep may be, in s.
+    pub longest: f64,
+    /// Whether a row is likely to act, so that a free step is not worth trying.
+    pub is_active: bool,
+}
+
+impl Default for Outlook {
+    fn default() -> Self {
+        Self { longest: f64::INFINITY, is_active: false }
+    }
+}
+
+/// What a kind makes of a solve.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Verdict {
+    Accept,
+    /// Its rows were written for velocities too far from the solved ones, and should be written again.
+    Repeat,
+    /// It has changed its rows, and the solve must not be accepted. It says so only a few times in a substep.
+    Insist,
+}
+
+/// What a kind tells the stepper once a substep is accepted.
+#[derive(Clone, Copy, Default)]
+pub struct Outcome {
+    pub needs_projection: bool,
+    /// Whether the substep was one of an impact, whose acceleration says nothing of the next.
+    pub is_impulsive: bool,
+}
+
+/// One kind of constraint, with all its instances in a scene and what they carry from one substep to the next.
+///
+/// A substep calls `prepare`. If a free step follows, it calls `allows_free_step`. Otherwise it calls `add_rows` and
+/// `review` for each solve, then `commit`, and `project` if any kind has asked for that. `longest_next` comes last.
+pub trait Constraint: CloneConstraint + Send + Sync {
+    /// Looks at the middle pose and the predicted velocities. Those are only there if the island has pairs or closures.
+    fn prepare(&mut self, _step: &mut Substep<'_>) -> Outlook {
+        Outlook::default()
+    }
+
+    /// Whether none of its rows would have acted on the members' free steps, which have been tried.
+    fn allows_free_step(&mut self, _step: &mut Substep<'_>) -> bool {
+        true
+    }
+
+    /// The same for one member, on which no row acted while the rest of the island was solved.
+    fn leaves_free(&self, _step: &Substep<'_>, _member: usize) -> bool {
+        true
+    }
+
+    fn add_rows(&mut self, step: &mut Substep<'_>, problem: &mut Problem);
+
+    /// Reads a solve, whose velocities the members now end with.
+    fn review(&mut self, step: &mut Substep<'_>, problem: &Problem) -> Verdict;
+
+    /// Keeps the last solve, reports its forces, and marks the members that it holds.
+    fn commit(&mut self, step: &mut Substep<'_>, problem: &Problem) -> Outcome;
+
+    /// Says where the members' ends should be.
+    fn project(&self, _step: &Substep<'_>, _projection: &mut Projection<'_>) {}
+
+    /// The longest that the next substep may be, in s, so that its middle is not past an event.
+    fn longest_next(&self, _step: &Substep<'_>) -> f64 {
+        f64::INFINITY
+    }
+
+    /// Drops what it has kept of a mechanism, whose state was set.
+    fn forget(&mut self, _mechanism: usize) {}
+}
+
+/// Lets a snapshot clone a constraint behind its trait.
+pub trait CloneConstraint {
+    fn boxed_clone(&self) -> Box<dyn Constraint>;
+}
+
+impl<T: Constraint + Clone + 'static> CloneConstraint for T {
+    fn boxed_clone(&self) -> Box<dyn Constraint> {
+        Box::new(self.clone())
+    }
+}
+
+impl Clone for Box<dyn Constraint> {
+    fn clone(&self) -> Self {
+        (**self).boxed_clone()
+    }
+}

@@ -1,0 +1,231 @@
+//! A loop closure: on each axis that it holds, its two frames have no velocity against each other at the substep's end.
+//!
+//! It is no spring on its gap, so it stores no energy, and rows that contradict each other build up no force. The position
+//! projection takes out the little gap that stepping leaves. An axis that is given a stiffness is a real [`Spring`] instead.
+
+use nalgebra::Vector6;
+
+use super::spring::{Spring, has_reversed};
+use crate::physics::constraints::constraint::{Constraint, Outcome, Outlook, Verdict};
+use crate::physics::constraints::options::OPTIONS;
+use crate::physics::constraints::projection::{Correction, Label, Projection};
+use crate::physics::constraints::solver::{Penalty, Problem, Row, UNBOUNDED};
+use crate::physics::constraints::substep::{BodyView, Substep};
+use crate::physics::constraints::warm_start::WarmStart;
+use crate::physics::state::Bond;
+use crate::spatial::{Pose, Twist, Vec3, Wrench, compose, dexp};
+
+/// The gap at which a loop is closed again, as a share of the penetration that is tolerated.
+const OPEN: f64 = 0.01;
+
+/// What is kept of one closure.
+#[derive(Clone, Default)]
+struct Kept {
+    warm: [WarmStart; 6],
+    /// The speed on each axis at the start of this substep, and of the two before it.
+    speeds: [Vector6<f64>; 3],
+    /// The bias that its rows were written with, and their coupling.
+    bias: Vector6<f64>,
+    coupling: usize,
+}
+
+#[derive(Clone, Default)]
+pub struct Closures {
+    kept: Vec<Kept>,
+    /// Whether one is tied in this substep while its ends move apart.
+    snaps: bool,
+}
+
+/// One closure in the middle of a substep.
+struct View<'a> {
+    closure: &'a Bond,
+    sides: [BodyView<'a>; 2],
+    /// The second frame's origin, with the first's axes.
+    frame: Pose,
+    /// That of the larger member.
+    size: f64,
+}
+
+impl<'a> View<'a> {
+    fn new(step: &'a Substep<'_>, index: usize) -> Self {
+        let closure = &step.world.closures[index];
+        let [(first, own), (second, other)] = [0, 1].map(|side| {
+            let (body, body_from_frame) = closure.frame(side, &step.world.mechanisms);
+            let view = BodyView::new(step.members, closure.parts[side].mechanism, body);
+            (view, compose(&view.pose(&step.origin), &body_from_frame))
+        });
+        let size = [first, second].map(|side| if side.body == 0 { 0.0 } else { side.member.inertia.size });
+        let frame = Pose::from_parts(other.translation, own.rotation);
+        Self { closure, sides: [first, second], frame, size: size[0].max(size[1]) }
+    }
+
+    fn wrench(&self, axis: usize) -> Wrench {
+        Wrench::from(Vector6::ith(axis, 1.0)).transformed(&self.frame)
+    }
+
+    /// A twist about the island's origin, as speeds on the closure's axes.
+    fn on_axes(&self, twist: &Twist) -> Vector6<f64> {
+        twist.inverse_transformed(&self.frame).vector()
+    }
+
+    /// The speeds at the start.
+    fn speeds(&self) -> Vector6<f64> {
+        self.on_axes(&(self.sides[1].motion().start - self.sides[0].motion().start))
+    }
+
+    /// J̇ v at the velocities of the end: how the speeds change as the frames move on.
+    fn bias(&self) -> Vector6<f64> {
+        let (point, [first, second]) = (self.frame.translation.vector, self.sides.map(|side| side.motion()));
+        let (rate, drift) = ((second.end - first.end).at(&point), (second.bias - first.bias).at(&point));
+        let bias = Twist::new(
+            drift.linear + rate.angular.cross(&second.end.velocity_at(&point))
+                - first.end.angular.cross(&rate.linear),
+            drift.angular - first.end.angular.cross(&rate.angular),
+        );
+        self.on_axes(&bias.at(&-point))
+    }
+
+    fn penalty(&self, step: &Substep<'_>, axis: usize, warm: &WarmStart) -> Penalty {
+        let mobility = |side: &BodyView<'_>| match axis {
+            0..3 => side.member.inertia.point_mobility(
+                side.body,
+                &side.pose(&step.origin),
+                &self.frame.translation.vector,
+            ),
+            _ => side.member.inertia.angular_mobility(side.body),
+        };
+        step.penalty(
+            self.sides.iter().map(mobility).sum(),
+            (axis >= 3, self.size),
+            OPTIONS.bilateral_penalty,
+            warm.stiffness,
+        )
+    }
+
+    /// The largest of six lengths and angles on the rigid axes, over the penetration that is tolerated.
+    fn excess(&self, step: &Substep<'_>, values: &Vector6<f64>) -> f64 {
+        let held = self.closure.held(&Twist::from(*values));
+        held.linear.amax().max(held.angular.amax() * self.size)
+            / step.world.stepping.tolerance.penetration(self.size)
+    }
+}
+
+impl Constraint for Closures {
+    /// Tying two ends that move apart, as they may at the start, is an impact, and gets a short substep.
+    fn prepare(&mut self, step: &mut Substep<'_>) -> Outlook {
+        /// How far they may part in a step, as a share of the penetration that is tolerated.
+        const PARTING: f64 = 0.1;
+
+        self.kept.resize_with(step.world.closures.len(), Kept::default);
+        self.snaps = step.island.closures.iter().any(|&index| {
+            let slip = step.world.closures[index].slip(&step.world.mechanisms).vector();
+            View::new(step, index).excess(step, &(slip * step.timestep())) > PARTING
+                && self.kept[index].warm.iter().all(|warm| warm.force == 0.0)
+        });
+        let longest = if self.snaps { OPTIONS.bounce_share * step.timestep() } else { f64::INFINITY };
+        Outlook { longest, is_active: !step.island.closures.is_empty() }
+    }
+
+    fn add_rows(&mut self, step: &mut Substep<'_>, problem: &mut Problem) {
+        for &index in &step.island.closures {
+            let (view, kept, duration) = (View::new(step, index), &mut self.kept[index], step.duration);
+            (kept.speeds[0], kept.bias) = (view.speeds(), view.bias());
+            let gap = if view.closure.gives() {
+                view.closure.gap(&step.world.mechanisms).vector()
+            } else {
+                Vector6::zeros()
+            };
+            for &axis in view.closure.rows() {
+                let (wrench, warm, speed) = (view.wrench(axis), &kept.warm[axis], kept.speeds[0][axis]);
+                let penalty = view.penalty(step, axis, warm);
+                let Some([stiffness, damping]) = view.closure.latch.springs[axis / 3] else {
+                    let (error, estimate) =
+                        (-speed - kept.bias[axis] * duration / 2.0, warm.estimate(step.is_repeat) * duration);
+                    problem.lines.push(Row::rigid(wrench.vector(), error, UNBOUNDED, estimate, penalty));
+                    continue;
+                };
+                let mobility = |side: &BodyView<'_>| {
+                    side.member.inertia.mobility(side.body, &side.pose(&step.origin), &wrench)
+                };
+                let spring =
+                    Spring { stiffness, damping, mass: view.sides.iter().map(mobility).sum::<f64>().recip() };
+                let rings = damping > 0.0 && has_reversed(kept.speeds.map(|own| own[axis]));
+                let (demand, stiffness) =
+                    spring.impulse(gap[axis] + speed * duration / 2.0, speed, duration, rings);
+                problem.lines.push(Row::compliant(wrench.vector(), (demand, stiffness), UNBOUNDED, penalty));
+            }
+            kept.coupling = problem.couple(view.sides.map(|side| side.index()));
+        }
+    }
+
+    fn review(&mut self, step: &mut Substep<'_>, problem: &Problem) -> Verdict {
+        let mut verdict = Verdict::Accept;
+        for &index in &step.island.closures {
+            let (view, kept) = (View::new(step, index), &mut self.kept[index]);
+            for (&axis, row) in
+                view.closure.rows().iter().zip(&problem.lines[problem.couplings[kept.coupling].lines.clone()])
+            {
+                kept.warm[axis].note(row, step.duration);
+            }
+            if view.excess(step, &((view.bias() - kept.bias) * (step.duration * step.duration / 2.0))) > OPEN
+            {
+                verdict = Verdict::Repeat;
+            }
+        }
+        verdict
+    }
+
+    fn commit(&mut self, step: &mut Substep<'_>, problem: &Problem) -> Outcome {
+        let open = OPEN * step.projected_share(OPTIONS.fine_projection / 10.0);
+        let mut outcome = Outcome { is_impulsive: self.snaps, ..Outcome::default() };
+        for &index in &step.island.closures {
+            let (view, kept) = (View::new(step, index), &mut self.kept[index]);
+            kept.warm.iter_mut().for_each(WarmStart::commit);
+            kept.speeds.rotate_right(1);
+            outcome.needs_projection |=
+                view.excess(step, &view.closure.gap(&step.world.mechanisms).vector()) > open;
+            let (rows, mut wrench) =
+                (&problem.lines[problem.couplings[kept.coupling].lines.clone()], Vector6::zeros());
+            view.closure
+                .rows()
+                .iter()
+                .zip(rows)
+                .for_each(|(&axis, row)| wrench[axis] = row.state.impulse / step.timestep());
+            let (parts, bodies) = (view.closure.parts, view.sides.map(|side| side.body));
+            step.world.closure_wrenches[index] += wrench.into();
+            for (part, _) in parts.iter().zip(bodies).filter(|&(_, body)| body != 0) {
+                step.members[part.mechanism.0].is_held = true;
+            }
+        }
+        outcome
+    }
+
+    fn project(&self, step: &Substep<'_>, projection: &mut Projection<'_>) {
+        for &index in &step.island.closures {
+            let view = View::new(step, index);
+            let gap = view.closure.gap(&step.world.mechanisms);
+            // Where a free axis has turned far, the rotation's logarithm changes along other axes than it is turned about.
+            let error = dexp(&Twist::new(Vec3::zeros(), gap.angular)) * view.closure.held(&gap).vector();
+            for &axis in
+                view.closure.rows().iter().filter(|&&axis| view.closure.latch.springs[axis / 3].is_none())
+            {
+                let unit = if axis < 3 { view.size } else { 1.0 };
+                let correction = Correction {
+                    gap: if axis < 3 { gap.linear[axis] } else { error[axis] },
+                    is_bilateral: true,
+                    tolerance: step.world.stepping.tolerance.penetration(view.size) / view.size * unit / 2.0,
+                    widest: OPTIONS.widest_projection * unit,
+                    penalty: view.penalty(step, axis, &self.kept[index].warm[axis]),
+                    label: Label::Closure(index),
+                };
+                projection.add_line(view.wrench(axis).vector(), correction);
+            }
+            projection.couple(view.sides.map(|side| side.index()));
+        }
+    }
+
+    /// Any closure may have been opened or closed.
+    fn forget(&mut self, _: usize) {
+        self.kept.fill(Kept::default());
+    }
+}

@@ -1,0 +1,339 @@
+//! Contact: at each point a row along the normal with 0 ≤ γₙ, and a cone of friction across it.
+
+mod compliance;
+mod impact;
+mod pair;
+mod point;
+mod sliding;
+
+use crate::physics::collision::{ContactPoint, NarrowPhase, PairState};
+use crate::physics::constraints::constraint::{Constraint, Outcome, Outlook, Verdict};
+use crate::physics::constraints::options::OPTIONS;
+use crate::physics::constraints::projection::{Correction, Label, Projection};
+use crate::physics::constraints::solver::Problem;
+use crate::physics::constraints::substep::Substep;
+use crate::physics::constraints::warm_start::{CachedPoint, FrictionStart};
+use crate::physics::state::Contact;
+use crate::spatial::kernels::dot;
+use crate::spatial::{Vec3, Wrench};
+use pair::{ActivePair, Sides, match_points, unit_axes};
+use point::{Point, Rates, Role, Timing};
+
+/// The shares of their restitution that bounces are tried with, until they gain no energy. An oblique one with friction can.
+const RESTITUTION_SCALES: [f64; 8] = [1.0, 0.95, 0.9, 0.8, 0.65, 0.5, 0.25, 0.0];
+
+/// The contacts of one island in one substep. What outlives that is in the pairs' caches.
+#[derive(Default)]
+pub struct Contacts {
+    pairs: Vec<ActivePair>,
+    points: Vec<Point>,
+    /// Holds a pair's last trial while its next is written.
+    scratch: Vec<CachedPoint>,
+    narrow_phase: NarrowPhase,
+    /// The index of the restitution scale.
+    weakened: usize,
+}
+
+impl Clone for Contacts {
+    fn clone(&self) -> Self {
+        Self::default()
+    }
+}
+
+fn point(contact: ContactPoint, sides: &Sides<'_>, size: f64, duration: f64) -> Point {
+    let motions = sides.bodies.map(|body| body.motion());
+    let velocity = (motions[1].start - motions[0].start).velocity_at(&contact.point);
+    let rates = Rates::new(&contact, motions, size, duration);
+    Point {
+        contact,
+        velocity,
+        opening: velocity.dot(&contact.normal),
+        rates,
+        role: Role::Holds,
+        cached: None,
+    }
+}
+
+/// The time from the middle of a substep to that of the next, if that is a whole step.
+fn look_ahead(step: &Substep<'_>) -> f64 {
+    (step.duration + step.timestep()) / 2.0
+}
+
+impl Contacts {
+    /// Takes one pair's points and gives them their roles. It returns the longest that the substep may be.
+    fn gather(&mut self, step: &mut Substep<'_>, index: usize) -> f64 {
+        let (ahead, duration, timestep) = (look_ahead(step), step.duration, step.timestep());
+        let scale = step.pairs.pairs[index].scale;
+        let (negligible_speed, first) = (10.0 * step.negligible_speed(scale.size), self.points.len());
+        let pair = &mut step.pairs.pairs[index];
+        let sides = Sides::new(step.pairs.shapes.pair(pair.shapes), step.members, &step.origin);
+        let PairState { manifold, cache } = &mut **pair.state.get_or_insert_default();
+        let [end, start] = sides.speeds();
+        let gravity = step.world.environment.gravity.norm();
+        let reach = (end.max(start) + (end - start).abs() + gravity * duration) * ahead + scale.penetration;
+        manifold.update((sides.shapes, sides.poses.each_ref()), (scale, reach), &mut self.narrow_phase);
+        let within = manifold.points().filter(|contact| contact.gap <= reach);
+        self.points.extend(within.map(|contact| point(contact, &sides, scale.size, duration)));
+        let mut active = ActivePair {
+            index,
+            scale,
+            points: first..self.points.len(),
+            reach,
+            restitution: 0.0,
+            compliant: None,
+            impact_length: f64::INFINITY,
+            shortest_for_rim: f64::INFINITY,
+            coupling: 0,
+        };
+        let (points, mut longest) = (&mut self.points[first..], f64::INFINITY);
+        if cache.clock < sides.bodies[1].member.clock {
+            cache.points.clear();
+            cache.indentation = None;
+        }
+        if !points.is_empty() {
+            match_points(&cache.points, points);
+            let timing = Timing { timestep, duration, negligible_speed, gravity };
+            longest = active.classify(&sides, (points, cache), &timing, step.island.members.len());
+        }
+
+        // A repeat starts from the solve before it, and a first try from the last substep.
+        if step.is_repeat {
+            std::mem::swap(&mut self.scratch, &mut cache.trial);
+            points.iter_mut().for_each(|point| point.cached = None);
+            match_points(&self.scratch, points);
+        }
+        let known = if step.is_repeat { &self.scratch } else { &cache.points };
+        cache.rows.clear();
+        cache.trial.clear();
+        cache.trial.extend(points.iter().filter(|point| point.role != Role::Awaited).map(|point| {
+            CachedPoint {
+                anchors: point.contact.anchors,
+                ..point.cached.map(|index| known[index]).unwrap_or_default()
+            }
+        }));
+        self.pairs.push(active);
+        longest
+    }
+
+    /// Brings every point's rates up to the members' ends. It returns whether the rows still fit, and no point that was
+    /// out of reach has come to touch.
+    fn recheck(&mut self, step: &mut Substep<'_>, problem: Option<&Problem>) -> bool {
+        let (ahead, duration, mut fits) = (look_ahead(step), step.duration, true);
+        for active in &mut self.pairs {
+            let pair = &mut step.pairs.pairs[active.index];
+            let sides = Sides::new(step.pairs.shapes.pair(pair.shapes), step.members, &step.origin);
+            let PairState { manifold, cache } = &mut **pair.state.get_or_insert_default();
+            let is_loaded =
+                |row: usize| problem.is_some_and(|problem| problem.lines[cache.rows[row].line].state.holds());
+            fits &= active.recheck(&mut self.points[active.points.clone()], &sides, duration, is_loaded);
+            let reach = sides.speeds()[0] * ahead;
+            if reach > active.reach && fits {
+                manifold.update(
+                    (sides.shapes, sides.poses.each_ref()),
+                    (active.scale, reach),
+                    &mut self.narrow_phase,
+                );
+                let mut beyond = manifold.points().filter(|contact| contact.gap > active.reach);
+                fits = beyond.all(|contact| {
+                    point(contact, &sides, active.scale.size, duration).gap_after(ahead) >= 0.0
+                });
+            }
+        }
+        fits
+    }
+
+    fn any_bounce(&self) -> bool {
+        self.points.iter().any(|point| point.role == Role::Bounces)
+    }
+
+    /// Whether the solved rigid contacts gave back more energy than they took.
+    fn gain_energy(&self, step: &Substep<'_>, problem: &Problem) -> bool {
+        let (mut taken, mut given) = (0.0, 0.0);
+        for active in
+            self.pairs.iter().filter(|active| active.compliant.is_none() && !active.points.is_empty())
+        {
+            let shapes = step.pairs.shapes.pair(step.pairs.pairs[active.index].shapes);
+            let [first, second] =
+                Sides::new(shapes, step.members, &step.origin).bodies.map(|body| body.motion());
+            let wrench = problem.wrench(&problem.couplings[active.coupling]);
+            taken -= dot(&wrench, &(second.start - first.start).vector());
+            given += dot(&wrench, &(second.end - first.end).vector());
+        }
+        given > taken + 1e-5 * taken.abs()
+    }
+}
+
+impl Constraint for Contacts {
+    fn prepare(&mut self, step: &mut Substep<'_>) -> Outlook {
+        self.pairs.clear();
+        self.points.clear();
+        self.weakened *= usize::from(step.is_repeat);
+        let longest =
+            step.island.pairs.iter().map(|&index| self.gather(step, index)).fold(f64::INFINITY, f64::min);
+        let acts = |point: &Point| match point.role {
+            Role::Holds => point.gap_after(step.duration) < point.contact.gap.min(0.0),
+            role => role == Role::Bounces,
+        };
+        Outlook { longest, is_active: self.points.iter().any(acts) }
+    }
+
+    fn allows_free_step(&mut self, step: &mut Substep<'_>) -> bool {
+        self.recheck(step, None)
+            && self.pairs.iter().all(|active| {
+                let graze = OPTIONS.negligible_motion * active.scale.size;
+                let deepest = if active.compliant.is_some() { graze } else { active.scale.penetration };
+                self.points[active.points.clone()].iter().filter(|point| point.role != Role::Awaited).all(
+                    |point| {
+                        let gap = point.contact.gap;
+                        point.role == Role::Holds
+                            && gap >= -deepest
+                            && point.gap_after(step.duration) >= gap.min(0.0) - graze
+                    },
+                )
+            })
+    }
+
+    fn add_rows(&mut self, step: &mut Substep<'_>, problem: &mut Problem) {
+        for active in self.pairs.iter_mut().filter(|active| !active.points.is_empty()) {
+            let Some(mut state) = step.pairs.pairs[active.index].state.take() else { continue };
+            let points = &self.points[active.points.clone()];
+            active.add_rows(step, (points, &mut state.cache), RESTITUTION_SCALES[self.weakened], problem);
+            step.pairs.pairs[active.index].state = Some(state);
+        }
+    }
+
+    fn review(&mut self, step: &mut Substep<'_>, problem: &Problem) -> Verdict {
+        for active in self.pairs.iter().filter(|active| !active.points.is_empty()) {
+            let cache = &mut step.pairs.pairs[active.index].state.get_or_insert_default().cache;
+            let coupling = &problem.couplings[active.coupling];
+            for (cached, row) in cache.trial.iter_mut().zip(&problem.lines[coupling.lines.clone()]) {
+                cached.normal.note(row, step.duration);
+            }
+            for cone in &problem.cones[coupling.cones.clone()] {
+                let (line, axes) = (cone.load.0, unit_axes(cone.jacobian.map(|wrench| wrench.xyz())));
+                cache.trial[line - coupling.lines.start].sliding =
+                    FrictionStart::new(cone, axes, problem.lines[line].state.impulse);
+            }
+        }
+        let gains = self.weakened + 1 < RESTITUTION_SCALES.len()
+            && self.any_bounce()
+            && self.gain_energy(step, problem);
+        self.weakened += usize::from(gains);
+        match (gains, self.recheck(step, Some(problem))) {
+            (true, _) => Verdict::Insist,
+            (_, true) => Verdict::Accept,
+            (_, false) => Verdict::Repeat,
+        }
+    }
+
+    fn commit(&mut self, step: &mut Substep<'_>, problem: &Problem) -> Outcome {
+        let (duration, timestep, share) =
+            (step.duration, step.timestep(), step.projected_share(OPTIONS.fine_projection));
+        let mut outcome = Outcome::default();
+        for active in self.pairs.iter().filter(|active| !active.points.is_empty()) {
+            let pair = &mut step.pairs.pairs[active.index];
+            let shapes = step.pairs.shapes.pair(pair.shapes);
+            let (PairState { manifold, cache }, coupling) =
+                (&mut **pair.state.get_or_insert_default(), &problem.couplings[active.coupling]);
+            let (points, holder) =
+                (&self.points[active.points.clone()], &step.members[shapes[1].part.mechanism.0]);
+            let (mut cones, reported) =
+                (problem.cones[coupling.cones.clone()].iter().peekable(), step.world.contacts.len());
+            let [first, second] =
+                shapes.map(|shape| &step.members[shape.part.mechanism.0].bodies[shape.body]);
+            let (mut moment, mut load) = (Vec3::zeros(), 0.0);
+            cache.points.clear();
+            let with_rows = points.iter().filter(|point| point.role != Role::Awaited);
+            for ((point, cached), row) in with_rows.zip(&cache.trial).zip(&mut cache.rows) {
+                let (contact, normal) = (&point.contact, problem.lines[row.line].state.impulse);
+                let cone = cones.next_if(|cone| cone.load.0 == row.line);
+                let friction = cone.map_or(Vec3::zeros(), |cone| {
+                    cone.jacobian[0].xyz() * cone.impulse.x + cone.jacobian[1].xyz() * cone.impulse.y
+                });
+                outcome.needs_projection |= active.compliant.is_none()
+                    && point.gap_after(duration / 2.0) < -share * active.scale.penetration;
+                if normal <= 0.0 || !problem.lines[row.line].state.holds() {
+                    continue;
+                }
+                outcome.is_impulsive |= point.cached.is_none()
+                    && duration <= 1.01 * active.impact_length
+                    && active.impact_length.is_finite()
+                    || point.role == Role::Bounces;
+                if point.role == Role::Holds {
+                    let mut kept = *cached;
+                    kept.normal.commit();
+                    if let (Some(compliant), Some(cone)) = (&active.compliant, cone) {
+                        let slip =
+                            (point.velocity + (second.end - first.end).velocity_at(&contact.point)) / 2.0;
+                        let shear = kept.shear - slip * (compliant.spring.stiffness * duration);
+                        kept.shear = (shear - contact.normal * shear.dot(&contact.normal))
+                            .cap_magnitude(cone.load.1 * normal / duration);
+                    }
+                    let last = kept.earlier_velocities.map_or(point.velocity, |[last, _]| last);
+                    cache
+                        .points
+                        .push(CachedPoint { earlier_velocities: Some([point.velocity, last]), ..kept });
+                    (moment, load) = (moment + contact.point * normal, load + normal);
+                }
+                row.contact = Some(step.world.contacts.len());
+                step.world.contacts.push(Contact {
+                    parts: shapes.map(|shape| shape.part),
+                    point: step.origin
+                        + contact.point
+                        + second.end.velocity_at(&contact.point) * (duration / 2.0),
+                    normal: contact.normal,
+                    force: (contact.normal * normal + friction) / timestep,
+                    torque: Vec3::zeros(),
+                });
+            }
+            manifold.set_centre_of_pressure((load > 0.0).then(|| moment / load));
+            (cache.clock, cache.is_rigid) = (holder.clock + 1, active.compliant.is_none());
+            cache.indentation = active.compliant.and_then(|compliant| {
+                let work = dot(
+                    &problem.wrench(coupling),
+                    &(first.start + first.end - second.start - second.end).vector(),
+                ) / -2.0;
+                compliant.after(points, work, duration)
+            });
+            if step.world.contacts.len() > reported {
+                for shape in shapes.iter().filter(|shape| shape.body != 0) {
+                    step.members[shape.part.mechanism.0].is_held = true;
+                }
+            }
+        }
+        outcome
+    }
+
+    fn project(&self, step: &Substep<'_>, projection: &mut Projection<'_>) {
+        for active in self.pairs.iter().filter(|active| !active.points.is_empty()) {
+            let sides = Sides::new(
+                step.pairs.shapes.pair(step.pairs.pairs[active.index].shapes),
+                step.members,
+                &step.origin,
+            );
+            for point in &self.points[active.points.clone()] {
+                // A compliant point keeps its depth. Pushing it deeper would charge its spring.
+                let least = if active.compliant.is_some() { 0.0 } else { f64::NEG_INFINITY };
+                let correction = Correction {
+                    gap: point.gap_after(step.duration / 2.0).max(least),
+                    is_bilateral: false,
+                    tolerance: active.scale.penetration,
+                    widest: OPTIONS.widest_projection * active.scale.size + 2.0 * active.scale.penetration,
+                    penalty: active.penalty(step, &sides, point, 0.0),
+                    label: Label::Links("the contact of", sides.shapes.map(|shape| shape.part)),
+                };
+                projection.add_line(
+                    Wrench::force_at(point.contact.normal, &point.contact.point).vector(),
+                    correction,
+                );
+            }
+            projection.couple(sides.bodies.map(|body| body.index()));
+        }
+    }
+
+    fn longest_next(&self, step: &Substep<'_>) -> f64 {
+        let own =
+            |active: &ActivePair| active.longest_next(&self.points[active.points.clone()], step.duration);
+        self.pairs.iter().map(own).fold(f64::INFINITY, f64::min)
+    }
+}

@@ -1,0 +1,166 @@
+//! A mimic: the follower's speed is the ratio times the leader's.
+//!
+//! Where a motor drives the pair, the effort on the follower is at most its own limit. Beyond that it gives way, and it
+//! comes back when the load lets it.
+
+use crate::dynamics::{Coupling, State};
+use crate::physics::constraints::constraint::{Constraint, Outcome, Verdict};
+use crate::physics::constraints::options::OPTIONS;
+use crate::physics::constraints::projection::{Correction, Label, Projection};
+use crate::physics::constraints::solver::{Gear, Penalty, Problem, Row};
+use crate::physics::constraints::substep::Substep;
+use crate::physics::constraints::warm_start::WarmStart;
+use crate::physics::state::{Mechanism, World};
+
+/// The share of its error that a follower takes back in a step.
+const RECOVERY: f64 = 0.25;
+/// The fastest that it does so, in radians or in its mechanism's sizes a second.
+const FASTEST_RECOVERY: f64 = 2.0;
+
+#[derive(Clone)]
+pub struct Mimics {
+    /// For each mechanism, that of each of its couplings.
+    warm: Vec<Vec<WarmStart>>,
+    first_row: usize,
+}
+
+fn most_effort(mechanism: &Mechanism, coupling: &Coupling) -> f64 {
+    let joint = mechanism.tree().dofs()[coupling.follower].joint;
+    let limit = joint.and_then(|joint| mechanism.robot().joint(joint).limits.effort);
+    limit.filter(|_| mechanism.motors[coupling.leader].is_driven()).unwrap_or(f64::INFINITY)
+}
+
+fn error(mechanism: &Mechanism, state: &State, coupling: &Coupling) -> f64 {
+    let position =
+        |dof: usize| mechanism.tree().dofs()[dof].position.map_or(0.0, |index| state.position[index]);
+    position(coupling.follower) - coupling.ratio * position(coupling.leader) - coupling.offset
+}
+
+fn gear(step: &Substep<'_>, member: usize, coupling: &Coupling) -> Gear {
+    let body =
+        |dof: usize| step.members[member].offset.body(step.world.mechanisms[member].tree().dofs()[dof].body);
+    Gear { bodies: [coupling.follower, coupling.leader].map(body), weights: [1.0, -coupling.ratio] }
+}
+
+fn penalty(step: &Substep<'_>, member: usize, coupling: &Coupling, warm: &WarmStart) -> Penalty {
+    let (inertia, dofs) = (&step.members[member].inertia, step.world.mechanisms[member].tree().dofs());
+    let mobility =
+        inertia.dofs[coupling.follower].recip() + coupling.ratio.powi(2) / inertia.dofs[coupling.leader];
+    step.penalty(
+        mobility,
+        (dofs[coupling.follower].angular, inertia.size),
+        OPTIONS.bilateral_penalty,
+        warm.stiffness,
+    )
+}
+
+fn is_in_place(step: &Substep<'_>, member: usize, state: &State, coupling: &Coupling) -> bool {
+    error(&step.world.mechanisms[member], state, coupling).abs()
+        <= step.joint_tolerance(member, coupling.follower)
+}
+
+impl Mimics {
+    pub fn new(world: &World) -> Option<Self> {
+        let own = |mechanism: &Mechanism| vec![WarmStart::default(); mechanism.tree().couplings().len()];
+        let warm: Vec<_> = world.mechanisms.iter().map(own).collect();
+        warm.iter().any(|own| !own.is_empty()).then_some(Self { warm, first_row: 0 })
+    }
+}
+
+impl Constraint for Mimics {
+    fn allows_free_step(&mut self, step: &mut Substep<'_>) -> bool {
+        step.island.members.iter().all(|&member| self.leaves_free(step, member))
+    }
+
+    /// The free step holds mimics itself, as long as each follower is in place and within its limit.
+    fn leaves_free(&self, step: &Substep<'_>, member: usize) -> bool {
+        let mechanism = &step.world.mechanisms[member];
+        mechanism.tree().couplings().iter().zip(mechanism.smooth.transmitted()).all(|(coupling, effort)| {
+            effort.abs() <= most_effort(mechanism, coupling)
+                && is_in_place(step, member, &step.members[member].end.state, coupling)
+        })
+    }
+
+    fn add_rows(&mut self, step: &mut Substep<'_>, problem: &mut Problem) {
+        self.first_row = problem.gears.len();
+        for &member in &step.island.members {
+            let (mechanism, middle) = (&step.world.mechanisms[member], &step.members[member].middle.state);
+            for (coupling, warm) in mechanism.tree().couplings().iter().zip(&self.warm[member]) {
+                let (most, speeds) =
+                    (most_effort(mechanism, coupling) * step.duration, &mechanism.state.velocity);
+                // One that never gives way is projected back instead.
+                let fastest = if most.is_finite() {
+                    FASTEST_RECOVERY * step.joint_unit(member, coupling.follower)
+                } else {
+                    0.0
+                };
+                let slip = speeds[coupling.follower] - coupling.ratio * speeds[coupling.leader]
+                    + (RECOVERY * error(mechanism, middle, coupling) / step.timestep())
+                        .clamp(-fastest, fastest);
+                let estimate = (warm.estimate(step.is_repeat) * step.duration).clamp(-most, most);
+                let mut row = Row::rigid(
+                    gear(step, member, coupling),
+                    -slip,
+                    [-most, most],
+                    estimate,
+                    penalty(step, member, coupling, warm),
+                );
+                if is_in_place(step, member, middle, coupling) {
+                    row.state.is_guessed_within = true;
+                }
+                problem.gears.push(row);
+            }
+        }
+    }
+
+    fn review(&mut self, step: &mut Substep<'_>, problem: &Problem) -> Verdict {
+        let mut rows = problem.gears[self.first_row..].iter();
+        for &member in &step.island.members {
+            self.warm[member].iter_mut().zip(&mut rows).for_each(|(warm, row)| warm.note(row, step.duration));
+        }
+        Verdict::Accept
+    }
+
+    fn commit(&mut self, step: &mut Substep<'_>, problem: &Problem) -> Outcome {
+        let (mut rows, mut outcome) = (problem.gears[self.first_row..].iter(), Outcome::default());
+        for &member in &step.island.members {
+            let (mechanism, mut is_held) = (&step.world.mechanisms[member], false);
+            for ((coupling, warm), row) in
+                mechanism.tree().couplings().iter().zip(&mut self.warm[member]).zip(&mut rows)
+            {
+                warm.commit();
+                let is_astray = !is_in_place(step, member, &step.members[member].end.state, coupling);
+                is_held |= is_astray || !row.state.holds();
+                outcome.needs_projection |= is_astray && most_effort(mechanism, coupling).is_infinite();
+            }
+            step.members[member].is_held |= is_held;
+        }
+        outcome
+    }
+
+    /// A follower that may give way keeps its error.
+    fn project(&self, step: &Substep<'_>, projection: &mut Projection<'_>) {
+        for &member in &step.island.members {
+            let (mechanism, end) = (&step.world.mechanisms[member], &step.members[member].end.state);
+            for (coupling, warm) in mechanism.tree().couplings().iter().zip(&self.warm[member]) {
+                let correction = Correction {
+                    gap: if most_effort(mechanism, coupling).is_infinite() {
+                        error(mechanism, end, coupling)
+                    } else {
+                        0.0
+                    },
+                    is_bilateral: true,
+                    tolerance: step.joint_tolerance(member, coupling.follower),
+                    widest: OPTIONS.widest_projection * step.joint_unit(member, coupling.follower),
+                    penalty: penalty(step, member, coupling, warm),
+                    label: Label::Joint("the mimic", member, coupling.follower),
+                };
+                projection.add_gear(gear(step, member, coupling), correction);
+            }
+        }
+    }
+
+    fn forget(&mut self, mechanism: usize) {
+        self.warm[mechanism].fill(WarmStart::default());
+    }
+}

@@ -1,0 +1,112 @@
+//! One mechanism's motion through the substep that is being tried.
+
+use nalgebra::DVector;
+
+use super::inertia::EffectiveInertia;
+use super::solver::Offset;
+use crate::dynamics::{Kinematics, State, Tree};
+use crate::environment::Environment;
+use crate::physics::state::Mechanism;
+use crate::spatial::Twist;
+
+/// A state with its kinematics.
+#[derive(Clone)]
+pub struct Posed {
+    pub state: State,
+    pub kinematics: Kinematics,
+}
+
+impl Posed {
+    #[inline]
+    pub fn update(&mut self, mechanism: &Mechanism) {
+        self.kinematics.update(mechanism.tree(), &self.state);
+    }
+}
+
+/// A body's motion at the middle pose, about the island's origin.
+#[derive(Clone, Copy, Default)]
+pub struct BodyMotion {
+    /// Its twist at the velocities of the start, and at those of the end.
+    pub start: Twist,
+    pub end: Twist,
+    /// Its spatial acceleration at the latter when no joint accelerates, J̇ v.
+    pub bias: Twist,
+}
+
+/// One mechanism of an island.
+#[derive(Clone)]
+pub struct Member {
+    pub middle: Posed,
+    /// Its velocity is a prediction until the substep is solved.
+    pub end: Posed,
+    pub bodies: Vec<BodyMotion>,
+    /// Each drive's mean effort in the substep.
+    pub efforts: DVector<f64>,
+    /// The velocities at the starts of the last two substeps, the later one first.
+    pub earlier_velocities: [DVector<f64>; 2],
+    pub offset: Offset,
+    pub inertia: EffectiveInertia,
+    /// Whether a constraint acted on it in the last substep. If so, a free step is not tried first.
+    pub is_held: bool,
+    /// The substeps that it has taken, by which a cache knows that it is of the last.
+    pub clock: u64,
+}
+
+impl Member {
+    pub fn new(mechanism: &Mechanism, environment: &Environment) -> Self {
+        let posed = Posed { state: mechanism.state.clone(), kinematics: mechanism.kinematics.clone() };
+        Self {
+            middle: posed.clone(),
+            end: posed,
+            bodies: vec![BodyMotion::default(); mechanism.tree().bodies().len()],
+            efforts: DVector::zeros(mechanism.motors.len()),
+            earlier_velocities: [(); 2].map(|()| DVector::zeros(mechanism.motors.len())),
+            offset: Offset::default(),
+            inertia: EffectiveInertia::new(mechanism, environment),
+            is_held: false,
+            clock: 1,
+        }
+    }
+
+    /// Drops what it has kept of the last substep.
+    pub fn forget(&mut self) {
+        self.inertia.forget();
+        self.earlier_velocities.iter_mut().for_each(|own| own.fill(0.0));
+        (self.is_held, self.clock) = (false, self.clock + 1);
+    }
+
+    /// The position of a degree of freedom in the middle of the substep.
+    #[inline]
+    pub fn middle_position(&self, tree: &Tree, dof: usize) -> f64 {
+        tree.dofs()[dof].position.map_or(0.0, |index| self.middle.state.position[index])
+    }
+
+    /// Finds the bodies' twists at the middle pose, for the velocities of the start.
+    #[inline]
+    pub fn spread_start(&mut self, mechanism: &Mechanism) {
+        let (axes, speeds) = (&self.middle.kinematics.axes, mechanism.state.velocity.as_slice());
+        for (index, body) in mechanism.tree().bodies().iter().enumerate().skip(1) {
+            let carrier = self.bodies[body.parent].start;
+            self.bodies[index].start =
+                body.dofs.clone().fold(carrier, |sum, dof| sum + axes[dof] * speeds[dof]);
+        }
+    }
+
+    /// The same for the velocities of the end, with their bias accelerations.
+    #[inline]
+    pub fn spread_end(&mut self, tree: &Tree) {
+        let (axes, speeds) = (&self.middle.kinematics.axes, self.end.state.velocity.as_slice());
+        let sum =
+            |dofs: std::ops::Range<usize>| dofs.fold(Twist::zero(), |sum, dof| sum + axes[dof] * speeds[dof]);
+        for (index, body) in tree.bodies().iter().enumerate().skip(1) {
+            let (BodyMotion { end: carrier, mut bias, .. }, relative) =
+                (self.bodies[body.parent], sum(body.dofs.clone()));
+            if body.dofs.len() == 6 {
+                // The pivot of the three rotations moves with the three translations.
+                bias.linear += sum(body.dofs.start..body.dofs.start + 3).linear.cross(&relative.angular);
+            }
+            (self.bodies[index].end, self.bodies[index].bias) =
+                (carrier + relative, bias + carrier.cross(&relative));
+        }
+    }
+}

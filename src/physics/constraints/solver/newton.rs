@@ -1,0 +1,132 @@
+//! The search for the impulses at which every row's law holds: a semismooth Newton method.
+//!
+//! It first trusts each row's guess at which of its bounds hold, which comes from the last substep. In steady contact that
+//! guess is right, and one linear solve ends the search. Where the guesses stop improving, the projections are smoothed, and
+//! the smoothing is taken away again over a few iterations.
+//!
+//! The cones' radii are inside Newton's step, which makes its matrix unsymmetric. Coulomb's law need not have a solution, as
+//! in Painlevé's paradox. So in the end the radii may only shrink, which leaves a convex problem that makes no energy.
+
+use super::problem::Problem;
+use super::row::{Allowance, Iteration, Residual};
+use crate::physics::constraints::options::OPTIONS;
+use crate::spatial::kernels::{add_scaled, dot, times};
+
+/// An iteration that keeps this share of the residual has stalled, and after so many the projections are smoothed.
+const STALLS: (f64, usize) = (0.5, 2);
+/// The smoothing, as a share of the residual, and the least and the most of itself that it keeps in an iteration.
+const SMOOTHING: f64 = 0.5;
+const SMOOTHING_KEPT: [f64; 2] = [0.3, 0.7];
+/// After so many iterations the smoothing starts again, and steps are damped to this share.
+const RESTART: (usize, f64) = (20, 0.7);
+
+/// How a search ended.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Convergence {
+    Converged,
+    /// With some friction weaker than Coulomb's law has it. The rows make no energy.
+    Inexact,
+    Failed,
+}
+
+impl Problem {
+    /// Finds Δ and each row's impulse.
+    pub fn solve(&mut self) -> Convergence {
+        self.change.reset(&self.forest);
+        self.unbalanced.copy_from(&self.impulses);
+        let mut iteration = Iteration { is_first: true, smoothing: 0.0, follows_loads: true };
+        let (mut least, mut stalls) = (f64::INFINITY, 0);
+        for count in 1..=OPTIONS.most_iterations {
+            let any_switched = self.find_direction(iteration);
+            if self.direction.dofs.iter().all(|speed| speed.is_finite()) {
+                self.advance(if count > RESTART.0 { RESTART.1 } else { 1.0 });
+            } else if !std::mem::replace(&mut iteration.follows_loads, false) {
+                break;
+            }
+            let residual = self.residual(self.allowance(count, !any_switched), iteration.follows_loads);
+            if residual.excess <= 1.0 {
+                return if iteration.follows_loads || self.has_full_friction() {
+                    Convergence::Converged
+                } else {
+                    Convergence::Inexact
+                };
+            }
+
+            let (typical, smoothing) = (residual.typical_speed(), iteration.smoothing);
+            stalls += usize::from(count > 1 && any_switched && typical > STALLS.0 * least);
+            least = least.min(typical);
+            iteration = Iteration {
+                is_first: false,
+                smoothing: match smoothing > 0.0 {
+                    _ if count % RESTART.0 == 0 => typical.max(least).min(self.typical_change()),
+                    true => (SMOOTHING * typical)
+                        .clamp(SMOOTHING_KEPT[0] * smoothing, SMOOTHING_KEPT[1] * smoothing),
+                    false if stalls >= STALLS.1 => SMOOTHING * typical,
+                    false => 0.0,
+                },
+                follows_loads: iteration.follows_loads && count < OPTIONS.most_iterations / 2,
+            };
+        }
+        Convergence::Failed
+    }
+
+    /// Moves by a share of the direction, and brings p - A Δ up to date.
+    #[inline]
+    fn advance(&mut self, share: f64) {
+        self.change.add_scaled(&self.direction, share);
+        for cone in &mut self.cones {
+            cone.advance(share, self.lines[cone.load.0].state.modelled_impulse());
+        }
+        self.each_scalar(|row| row.advance(share));
+        let Self { forest, direction, unbalanced, .. } = self;
+        for ((wrench, inertia), twist) in
+            unbalanced.bodies.iter_mut().zip(&forest.inertias).zip(&direction.bodies)
+        {
+            add_scaled(wrench, &times(inertia, twist), -share);
+        }
+        for ((effort, armature), speed) in
+            unbalanced.dofs.iter_mut().zip(&forest.armatures).zip(&direction.dofs)
+        {
+            *effort -= share * armature * speed;
+        }
+    }
+
+    /// Whether radii that could only shrink have left the friction within its tolerance.
+    fn has_full_friction(&self) -> bool {
+        let own = self.cones.iter().map(|cone| cone.shortfall(self.lines[cone.load.0].state.impulse));
+        let [allowed, lacking] = own.fold([0.0; 2], |sum, own| [sum[0] + own[0], sum[1] + own[1]]);
+        lacking <= OPTIONS.most_friction_lag * allowed
+    }
+
+    /// The root mean square of the change of velocity, over the bodies' mass.
+    fn typical_change(&self) -> f64 {
+        let (mut energy, mut mass) = (0.0, f64::MIN_POSITIVE);
+        for (body, inertia) in self.forest.inertias.iter().enumerate().skip(1) {
+            energy +=
+                dot(&self.change.bodies[body], &(self.impulses.bodies[body] - self.unbalanced.bodies[body]));
+            mass += inertia.m11;
+        }
+        (energy.max(0.0) / mass).sqrt()
+    }
+
+    /// The longer the search has gone on, the less is asked of it. Rows that nearly jam would need huge forces to take out the
+    /// last of their errors. A few bodies are cheap to solve, so more is asked of them.
+    fn allowance(&self, count: usize, may_stiffen: bool) -> Allowance {
+        let patience = OPTIONS.patience * (1.0 + 2.0 / (self.forest.parents.len() - 1) as f64);
+        let relaxed = ((count - 1) as f64 / patience).powi(4).min(1.0);
+        let friction_lag = OPTIONS.friction_lag + relaxed * OPTIONS.most_friction_lag;
+        Allowance { change: self.typical_change(), relaxed, friction_lag, may_stiffen }
+    }
+
+    /// That of all rows. It also gives each cone its next radius.
+    #[inline]
+    fn residual(&mut self, allowance: Allowance, follows_loads: bool) -> Residual {
+        let mut all = Residual::default();
+        self.each_scalar(|row| all.add(row.residual(&allowance)));
+        for cone in &mut self.cones {
+            cone.set_radius(self.lines[cone.load.0].state.impulse, follows_loads);
+            all.add(cone.residual(&allowance));
+        }
+        all
+    }
+}

@@ -1,0 +1,256 @@
+//! One island's problem: its forest, its smooth impulses and its rows.
+
+use std::ops::Range;
+
+use nalgebra::{Matrix2, Matrix6, Vector2, Vector6};
+
+use super::factor::Factor;
+use super::forest::{Field, Forest};
+use super::row::{Cone, Iteration, Row, Scalar};
+use crate::spatial::kernels::{add_matrix, add_outer, add_scaled, dot};
+
+/// A weighted sum of two joints' speeds.
+pub struct Gear {
+    /// Each with one degree of freedom.
+    pub bodies: [usize; 2],
+    pub weights: [f64; 2],
+}
+
+/// The rows between two bodies. Each acts on the second's twist less the first's.
+#[derive(Clone)]
+pub struct Coupling {
+    pub bodies: [usize; 2],
+    pub lines: Range<usize>,
+    pub cones: Range<usize>,
+}
+
+/// The problem, and the space to solve it in. Nothing is carried from one solve to the next.
+#[derive(Default)]
+pub struct Problem {
+    pub forest: Forest,
+    /// p.
+    pub impulses: Field,
+    /// Δ, once it is solved.
+    pub change: Field,
+    /// On one degree of freedom.
+    pub joints: Vec<Row<usize>>,
+    pub gears: Vec<Row<Gear>>,
+    /// Along a wrench.
+    pub lines: Vec<Row<Vector6<f64>>>,
+    pub cones: Vec<Cone>,
+    pub couplings: Vec<Coupling>,
+    factor: Factor,
+    /// The cones' Hessians and drags, while it is found whether the factor needs them.
+    slopes: Vec<(Matrix2<f64>, Vector2<f64>)>,
+    /// p - A Δ.
+    pub(super) unbalanced: Field,
+    pub(super) direction: Field,
+}
+
+impl Gear {
+    #[inline]
+    fn speed(&self, forest: &Forest, motion: &Field) -> f64 {
+        (0..2).map(|side| self.weights[side] * motion.dofs[forest.dofs[self.bodies[side]].start]).sum()
+    }
+
+    /// The same Jacobian as wrenches on bodies. A joint's speed is its unit effort's power on the twist across it.
+    fn wrenches(&self, forest: &Forest) -> [(usize, Vector6<f64>); 4] {
+        std::array::from_fn(|index| {
+            let body = self.bodies[index / 2];
+            let mut effort = forest.axes[forest.dofs[body].start] * self.weights[index / 2];
+            if effort.fixed_rows::<3>(3).amax() > 0.0 {
+                effort.fixed_rows_mut::<3>(0).fill(0.0);
+            }
+            if index % 2 == 0 { (body, effort) } else { (forest.parents[body], -effort) }
+        })
+    }
+}
+
+impl Problem {
+    pub fn clear_rows(&mut self) {
+        self.joints.clear();
+        self.gears.clear();
+        self.lines.clear();
+        self.cones.clear();
+        self.couplings.clear();
+    }
+
+    /// Puts the lines and cones that were added since the last call between two bodies. It returns the coupling's index.
+    #[inline]
+    pub fn couple(&mut self, bodies: [usize; 2]) -> usize {
+        let (line, cone) = self.couplings.last().map_or((0, 0), |last| (last.lines.end, last.cones.end));
+        self.couplings.push(Coupling {
+            bodies,
+            lines: line..self.lines.len(),
+            cones: cone..self.cones.len(),
+        });
+        self.couplings.len() - 1
+    }
+
+    /// The solved impulse of a coupling on its second body.
+    #[inline]
+    pub fn wrench(&self, coupling: &Coupling) -> Vector6<f64> {
+        let mut sum = Vector6::zeros();
+        for line in &self.lines[coupling.lines.clone()] {
+            add_scaled(&mut sum, &line.jacobian, line.state.impulse);
+        }
+        for cone in &self.cones[coupling.cones.clone()] {
+            (0..2).for_each(|axis| add_scaled(&mut sum, &cone.jacobian[axis], cone.impulse[axis]));
+        }
+        sum
+    }
+
+    /// Visits each row on one speed.
+    #[inline]
+    pub(super) fn each_scalar(&mut self, mut visit: impl FnMut(&mut Scalar)) {
+        self.joints.iter_mut().for_each(|row| visit(&mut row.state));
+        self.gears.iter_mut().for_each(|row| visit(&mut row.state));
+        self.lines.iter_mut().for_each(|row| visit(&mut row.state));
+    }
+
+    /// Writes each row's model. It returns whether any row has changed side, and whether the factor no longer serves.
+    #[inline]
+    fn linearise(&mut self, iteration: Iteration) -> (bool, bool) {
+        /// The share by which a cone's Hessian or drag in the factor may be out of date.
+        const STALE: f64 = 0.05;
+
+        let (mut any_switched, mut is_stale) = (false, iteration.is_first || iteration.smoothing > 0.0);
+        self.each_scalar(|row| {
+            let (held, hessian) = (row.holds(), row.linearise(iteration));
+            any_switched |= held != row.holds();
+            is_stale |= std::mem::replace(&mut row.hessian, hessian) != hessian;
+        });
+        self.slopes.clear();
+        for cone in &mut self.cones {
+            let (stuck, old, (hessian, mut drag)) = (cone.sticks(), cone.hessian, cone.linearise(iteration));
+            let load = &self.lines[cone.load.0].state;
+            drag *= f64::from(load.hessian != 0.0 || load.impulse != 0.0);
+            let change =
+                (hessian.m11 - old.m11).abs() + (hessian.m12 - old.m12).abs() + (hessian.m22 - old.m22).abs();
+            any_switched |= stuck != cone.sticks();
+            is_stale |= change > STALE * (old.m11 + old.m22 + cone.law.penalty.mass)
+                || (drag - cone.drag).norm_squared() > (STALE * cone.load.1).powi(2);
+            self.slopes.push((hessian, drag));
+        }
+        for (cone, slopes) in self.cones.iter_mut().zip(&self.slopes) {
+            if is_stale {
+                (cone.hessian, cone.drag) = *slopes;
+            }
+            cone.subtract_present_drag();
+        }
+        (any_switched, is_stale)
+    }
+
+    /// Orders the bodies for the rows that have a Hessian.
+    fn order(&mut self, is_first: bool) {
+        let Self { forest, gears, lines, cones, couplings, factor, .. } = self;
+        let meshed = gears.iter().flat_map(|row| {
+            let ([a, b], [c, d]) =
+                (row.jacobian.bodies, row.jacobian.bodies.map(|body| forest.parents[body]));
+            [[a, b], [a, c], [a, d], [b, c], [b, d], [c, d]]
+        });
+        let is_active = |coupling: &&Coupling| {
+            !coupling.bodies.contains(&0)
+                && (lines[coupling.lines.clone()].iter().any(|row| row.state.hessian != 0.0)
+                    || cones[coupling.cones.clone()]
+                        .iter()
+                        .any(|cone| cone.hessian.trace() != 0.0 || cone.drag != Vector2::zeros()))
+        };
+        let ties = couplings.iter().filter(is_active).map(|coupling| coupling.bodies).chain(meshed);
+        factor.ordering.update(&forest.parents, ties.filter(|&[a, b]| a != 0 && b != 0 && a != b), !is_first);
+    }
+
+    /// Factorises A + Σ Jᵀ G J, with the cones' drag on their loads.
+    fn factorise(&mut self, is_first: bool) {
+        self.order(is_first);
+        let Self { forest, factor, .. } = self;
+        factor.load(forest);
+        self.joints.iter().for_each(|row| factor.pivots[row.jacobian] += row.state.hessian);
+        for Row { jacobian, state } in &self.gears {
+            let wrenches = jacobian.wrenches(forest);
+            for (index, (body, wrench)) in wrenches.iter().enumerate() {
+                add_outer(factor.own(*body), &(wrench * state.hessian), wrench);
+                for (other, other_wrench) in &wrenches[..index] {
+                    let block = wrench * other_wrench.transpose();
+                    factor.add_between([*body, *other], [&block, &block.transpose()], state.hessian);
+                }
+            }
+        }
+        for Coupling { bodies, lines, cones } in &self.couplings {
+            let (mut block, mut is_active) = (Matrix6::zeros(), false);
+            for Row { jacobian, state } in
+                self.lines[lines.clone()].iter().filter(|row| row.state.hessian != 0.0)
+            {
+                add_outer(&mut block, &(jacobian * state.hessian), jacobian);
+                is_active = true;
+            }
+            for Cone { jacobian: [x, y], hessian, drag, load, .. } in &self.cones[cones.clone()] {
+                if hessian.trace() != 0.0 {
+                    add_outer(&mut block, &(x * hessian.m11 + y * hessian.m12), x);
+                    add_outer(&mut block, &(x * hessian.m12 + y * hessian.m22), y);
+                    is_active = true;
+                }
+                let Row { jacobian, state } = &self.lines[load.0];
+                if *drag != Vector2::zeros() && state.hessian != 0.0 {
+                    add_outer(
+                        &mut block,
+                        &(x * (drag.x * state.hessian) + y * (drag.y * state.hessian)),
+                        jacobian,
+                    );
+                    is_active = true;
+                }
+            }
+            if is_active {
+                bodies
+                    .iter()
+                    .filter(|&&body| body != 0)
+                    .for_each(|&body| add_matrix(factor.own(body), &block, 1.0));
+                factor.add_between(*bodies, [&block, &block], -1.0);
+            }
+        }
+        factor.eliminate(forest);
+    }
+
+    /// Finds Newton's direction for the rows' present models, and each row's rate along it. The factor is used again if
+    /// it still serves. It returns whether any row has changed side.
+    pub(super) fn find_direction(&mut self, iteration: Iteration) -> bool {
+        let (any_switched, is_stale) = self.linearise(iteration);
+        if is_stale {
+            self.factorise(iteration.is_first);
+        }
+        let Self { forest, factor, direction, .. } = self;
+        direction.copy_from(&self.unbalanced);
+        self.joints.iter().for_each(|row| direction.dofs[row.jacobian] += row.state.model);
+        for Row { jacobian, state } in &self.gears {
+            for (body, weight) in jacobian.bodies.into_iter().zip(jacobian.weights) {
+                direction.dofs[forest.dofs[body].start] += weight * state.model;
+            }
+        }
+        for Coupling { bodies, lines, cones } in &self.couplings {
+            let mut wrench = Vector6::zeros();
+            self.lines[lines.clone()]
+                .iter()
+                .for_each(|row| add_scaled(&mut wrench, &row.jacobian, row.state.model));
+            for Cone { jacobian: [x, y], model, drag, load, .. } in &self.cones[cones.clone()] {
+                let model = model + drag * self.lines[load.0].state.model;
+                add_scaled(&mut wrench, x, model.x);
+                add_scaled(&mut wrench, y, model.y);
+            }
+            add_scaled(&mut direction.bodies[bodies[0]], &wrench, -1.0);
+            add_scaled(&mut direction.bodies[bodies[1]], &wrench, 1.0);
+        }
+
+        factor.solve(forest, direction);
+
+        self.joints.iter_mut().for_each(|row| row.state.rate = direction.dofs[row.jacobian]);
+        self.gears.iter_mut().for_each(|row| row.state.rate = row.jacobian.speed(forest, direction));
+        for Coupling { bodies, lines, cones } in &self.couplings {
+            let (twist, lines) = (direction.across(*bodies), &mut self.lines[lines.clone()]);
+            lines.iter_mut().for_each(|row| row.state.rate = dot(&row.jacobian, &twist));
+            for cone in &mut self.cones[cones.clone()] {
+                cone.rate = Vector2::new(dot(&cone.jacobian[0], &twist), dot(&cone.jacobian[1], &twist));
+            }
+        }
+        any_switched
+    }
+}

@@ -1,0 +1,432 @@
+//! A row's law, and its linear model in one of Newton's iterations.
+//!
+//! Every law is written as the root of one residual (Alart and Curnier, 1991),
+//!
+//! ```text
+//! Φ = γ - P(γ - m u)
+//! ```
+//!
+//! where m is of the order of the row's effective mass and u is its velocity error, to which a compliant row adds γ / ρ. The model of a rigid row
+//! is an augmented Lagrangian with γ as its multiplier: its impulse changes by -ρ u. Each iteration then shrinks the error by
+//! M / (M + ρ), where M is the mass that the row really holds. So a soft penalty ρ leaves no penetration behind.
+
+use nalgebra::{Matrix2, Vector2, Vector6};
+
+use super::cost::{OnDisc, project_on_disc, project_on_interval};
+use crate::physics::constraints::options::OPTIONS;
+
+/// How heavy a row is, and how exactly it must hold.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Penalty {
+    /// Its effective mass, 1 / (J A⁻¹ Jᵀ) or a bound on that, in kg or kg m².
+    pub mass: f64,
+    /// ρ, and the most that it may be raised to.
+    pub stiffness: f64,
+    pub most_stiffness: f64,
+    /// A velocity error that does not matter.
+    pub negligible: f64,
+    /// One that takes a step to make the penetration that is tolerated.
+    pub tolerable: f64,
+    /// What turns a linear speed into its own: 1, or for a rotation the inverse of a length.
+    pub per_metre: f64,
+}
+
+/// What the two shapes of row have in common.
+#[derive(Clone, Copy, Debug)]
+pub struct Law {
+    pub penalty: Penalty,
+    /// 1 / ρ if it is a real spring, and otherwise zero.
+    compliance: f64,
+    /// The m in its residual.
+    scale: f64,
+    /// The velocity error that it may keep, beside its share of the island's change of velocity.
+    tolerance: f64,
+    /// The size of its residual in the last iteration, if it held then.
+    last_error: f64,
+    /// Whether no penalty removes its error, because other rows contradict it. It is then a spring from there on.
+    pub is_contradicted: bool,
+}
+
+/// How the rows' models are made in one iteration.
+#[derive(Clone, Copy)]
+pub(super) struct Iteration {
+    pub is_first: bool,
+    /// The width over which projections are smoothed, as a linear speed.
+    pub smoothing: f64,
+    /// Whether a cone's radius follows its load. If not, it may only shrink.
+    pub follows_loads: bool,
+}
+
+/// How far the rows may be from their laws.
+pub(super) struct Allowance {
+    /// The island's typical change of velocity.
+    pub change: f64,
+    /// How far the tolerance has been relaxed toward that, or toward what is tolerable if that is less, from 0 to 1.
+    pub relaxed: f64,
+    /// The share of its radius by which friction that slips may be off.
+    pub friction_lag: f64,
+    /// Whether no row has changed side, so that an error that remains is one of its penalty.
+    pub may_stiffen: bool,
+}
+
+/// How far some rows are from their laws.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Residual {
+    /// The sum of the squares of Φ / m, as linear speeds, and the number of rows.
+    squares: f64,
+    count: f64,
+    /// The worst Φ, over what is allowed.
+    pub excess: f64,
+}
+
+impl Residual {
+    #[inline]
+    pub fn add(&mut self, other: Self) {
+        self.excess = if other.excess <= self.excess { self.excess } else { other.excess.min(f64::MAX) };
+        (self.squares, self.count) = (self.squares + other.squares, self.count + other.count);
+    }
+
+    pub fn typical_speed(&self) -> f64 {
+        (self.squares / self.count).sqrt()
+    }
+}
+
+impl Law {
+    #[inline]
+    fn rigid(penalty: Penalty, violation: f64) -> Self {
+        let tolerance = penalty.negligible + OPTIONS.rigidity * violation;
+        Self {
+            penalty,
+            compliance: 0.0,
+            scale: 2.0 * penalty.mass,
+            tolerance,
+            last_error: f64::INFINITY,
+            is_contradicted: false,
+        }
+    }
+
+    #[inline]
+    fn compliant(stiffness: f64, penalty: Penalty) -> Self {
+        // Without a stiffness its impulse is a constant, which one that is lost in rounding gives too.
+        let stiffness = stiffness.max(1e-30 * penalty.mass).max(f64::MIN_POSITIVE.sqrt());
+        let rigid = Self::rigid(Penalty { stiffness, most_stiffness: stiffness, ..penalty }, 0.0);
+        Self { compliance: stiffness.recip(), scale: rigid.scale.min(stiffness), ..rigid }
+    }
+
+    #[inline]
+    pub fn is_rigid(&self) -> bool {
+        self.compliance == 0.0
+    }
+
+    /// The width over which its projection is smoothed, for a smoothing that is given as a linear speed.
+    #[inline]
+    fn width(&self, smoothing: f64) -> f64 {
+        smoothing * self.penalty.per_metre * self.scale
+    }
+
+    /// For a projection's slope p: G, and the change of γ for each unit of -Φ.
+    #[inline]
+    fn model(&self, slope: f64) -> (f64, f64) {
+        let gain = (1.0 - slope + slope * self.scale / self.penalty.stiffness).recip();
+        (slope * self.scale * gain, gain)
+    }
+
+    /// Judges a Φ of this size, of which some is excused. If a rigid row `holds`, and an error that is too large has hardly
+    /// shrunk in the iteration, its penalty is raised.
+    #[inline]
+    fn judge(&mut self, (size, excused): (f64, f64), holds: bool, allowance: &Allowance) -> Residual {
+        /// An error that keeps this share of itself converges slowly, and one that keeps the second does not converge.
+        const SLOW: f64 = 0.25;
+        const STALLED: f64 = 0.9;
+
+        let last = std::mem::replace(&mut self.last_error, if holds { size } else { f64::INFINITY });
+        if size == 0.0 {
+            return Residual { count: 1.0, ..Residual::default() };
+        }
+        let Penalty { mass, per_metre, tolerable, stiffness, most_stiffness, .. } = &mut self.penalty;
+        let change = allowance.change * *per_metre;
+        let allowed = *mass
+            * (self.tolerance + OPTIONS.rigidity * change + allowance.relaxed * change.min(*tolerable))
+            + excused;
+        if holds && allowance.may_stiffen && self.compliance == 0.0 && size > allowed && size > SLOW * last {
+            self.is_contradicted = *stiffness >= *most_stiffness && size > STALLED * last;
+            *stiffness = (*stiffness * OPTIONS.penalty_growth).min(*most_stiffness).max(*stiffness);
+        }
+        Residual { squares: (size / (*mass * *per_metre)).powi(2), count: 1.0, excess: size / allowed }
+    }
+}
+
+/// The part of a row on one speed that does not depend on its Jacobian.
+pub struct Scalar {
+    pub law: Law,
+    pub bounds: [f64; 2],
+    /// γ, in N s or N m s.
+    pub impulse: f64,
+    /// u, less any γ / ρ.
+    error: f64,
+    /// Whether the first iteration takes it to be within its bounds, wherever its demand lies.
+    pub is_guessed_within: bool,
+    /// Its model is γ = `model` - `hessian` × `rate`, where the rate is its change of speed in the iteration.
+    pub(super) model: f64,
+    pub(super) hessian: f64,
+    pub(super) rate: f64,
+    is_within: bool,
+}
+
+/// A row on one speed, whose Jacobian is a `J`.
+pub struct Row<J> {
+    pub jacobian: J,
+    pub state: Scalar,
+}
+
+impl<J> Row<J> {
+    #[inline]
+    fn new(jacobian: J, law: Law, bounds: [f64; 2], impulse: f64, error: f64) -> Self {
+        let state = Scalar {
+            law,
+            bounds,
+            impulse,
+            error,
+            is_guessed_within: false,
+            model: 0.0,
+            hessian: 0.0,
+            rate: 0.0,
+            is_within: false,
+        };
+        Self { jacobian, state }
+    }
+
+    /// A real spring, with its d₀ and ρ.
+    #[inline]
+    pub fn compliant(
+        jacobian: J,
+        (demand, stiffness): (f64, f64),
+        bounds: [f64; 2],
+        penalty: Penalty,
+    ) -> Self {
+        let law = Law::compliant(stiffness, penalty);
+        Self::new(jacobian, law, bounds, demand.max(bounds[0]).min(bounds[1]), -demand * law.compliance)
+    }
+
+    /// One whose speed must rise by `rise`, as far as its bounds allow. `estimate` is the impulse that it is expected to have.
+    #[inline]
+    pub fn rigid(jacobian: J, rise: f64, bounds: [f64; 2], estimate: f64, penalty: Penalty) -> Self {
+        let violation = rise.max(if bounds[0] < 0.0 { -rise } else { 0.0 });
+        Self::new(jacobian, Law::rigid(penalty, violation), bounds, estimate, -rise)
+    }
+}
+
+impl Scalar {
+    /// How much faster it is than it should be, if it is rigid.
+    #[inline]
+    pub fn error(&self) -> f64 {
+        self.error
+    }
+
+    /// Whether its impulse is within its bounds, and not at one.
+    #[inline]
+    pub fn holds(&self) -> bool {
+        self.is_within
+    }
+
+    #[inline]
+    fn demand(&self) -> f64 {
+        self.impulse - self.law.scale * (self.error + self.law.compliance * self.impulse)
+    }
+
+    /// Writes its model, and returns its Hessian.
+    #[inline]
+    pub(super) fn linearise(&mut self, Iteration { is_first, smoothing, .. }: Iteration) -> f64 {
+        /// A row that is so many widths beyond a bound is not smoothed, which keeps it out of the factor.
+        const FAR: f64 = 6.0;
+
+        let demand = self.demand();
+        let width = self.law.width(smoothing);
+        let width = if demand < self.bounds[0] - FAR * width || demand > self.bounds[1] + FAR * width {
+            0.0
+        } else {
+            width
+        };
+        let (mut projected, mut slope) = project_on_interval(demand, self.bounds, width);
+        // A demand that has leapt from one bound to the other probably belongs between them.
+        let has_leapt =
+            smoothing == 0.0 && slope == 0.0 && !is_first && !self.is_within && projected != self.impulse;
+        if is_first && self.is_guessed_within || has_leapt {
+            (projected, slope) = (demand, 1.0);
+        }
+        let (hessian, gain) = self.law.model(slope);
+        (self.model, self.is_within) = (
+            if slope == 0.0 { projected } else { self.impulse + (projected - self.impulse) * gain },
+            slope > 0.5,
+        );
+        hessian
+    }
+
+    /// Its model's impulse at the end of the direction.
+    #[inline]
+    pub(super) fn modelled_impulse(&self) -> f64 {
+        self.model - self.hessian * self.rate
+    }
+
+    /// Moves by a share of the iteration.
+    #[inline]
+    pub(super) fn advance(&mut self, share: f64) {
+        let end = self.modelled_impulse();
+        self.impulse = if share == 1.0 { end } else { self.impulse + share * (end - self.impulse) };
+        self.error += share * self.rate;
+    }
+
+    #[inline]
+    pub(super) fn residual(&mut self, allowance: &Allowance) -> Residual {
+        let (projected, slope) = project_on_interval(self.demand(), self.bounds, 0.0);
+        let is_spring = self.law.compliance > 0.0;
+        let excused = if is_spring { OPTIONS.impulse * self.impulse.abs() } else { 0.0 };
+        let residual = self.law.judge(
+            ((self.impulse - projected).abs(), excused),
+            self.is_within && slope == 1.0,
+            allowance,
+        );
+        if self.law.is_contradicted && !is_spring {
+            self.law.compliance = self.law.penalty.stiffness.recip();
+        }
+        residual
+    }
+}
+
+/// Friction: a row on a velocity in a plane, whose impulse is at most a multiple of another row's.
+pub struct Cone {
+    /// Two wrenches.
+    pub jacobian: [Vector6<f64>; 2],
+    pub law: Law,
+    /// The index of that other row among the lines, and the multiple.
+    pub load: (usize, f64),
+    /// γ, in N s or N m s.
+    pub impulse: Vector2<f64>,
+    slip: Vector2<f64>,
+    /// Whether the first iteration takes it to stick.
+    pub is_guessed_stuck: bool,
+    radius: f64,
+    /// Its model is γ = `model` - `hessian` × `rate` + `drag` × the impulse of its load.
+    pub(super) model: Vector2<f64>,
+    pub(super) hessian: Matrix2<f64>,
+    pub(super) drag: Vector2<f64>,
+    pub(super) rate: Vector2<f64>,
+    sticks: bool,
+}
+
+impl Cone {
+    /// One that stops a `slip`. `expected` is the load's impulse and its own, as they are expected to be.
+    #[inline]
+    pub fn rigid(
+        jacobian: [Vector6<f64>; 2],
+        slip: Vector2<f64>,
+        load: (usize, f64),
+        expected: (f64, Vector2<f64>),
+        penalty: Penalty,
+    ) -> Self {
+        Self {
+            jacobian,
+            law: Law::rigid(penalty, slip.x.abs().max(slip.y.abs())),
+            load,
+            impulse: expected.1,
+            slip,
+            is_guessed_stuck: false,
+            radius: load.1 * expected.0,
+            model: Vector2::zeros(),
+            hessian: Matrix2::zeros(),
+            rate: Vector2::zeros(),
+            drag: Vector2::zeros(),
+            sticks: false,
+        }
+    }
+
+    /// The same for a surface that is a real spring until it slips, with this d₀ and ρ.
+    #[inline]
+    pub fn compliant(self, demand: Vector2<f64>, stiffness: f64) -> Self {
+        let law = Law::compliant(stiffness, self.law.penalty);
+        Self { law, slip: demand * -law.compliance, ..self }
+    }
+
+    #[inline]
+    pub fn sticks(&self) -> bool {
+        self.sticks
+    }
+
+    #[inline]
+    fn demand(&self) -> Vector2<f64> {
+        self.impulse - (self.slip + self.impulse * self.law.compliance) * self.law.scale
+    }
+
+    /// Takes its radius from its load's impulse.
+    #[inline]
+    pub(super) fn set_radius(&mut self, load: f64, may_grow: bool) {
+        let radius = self.load.1 * load.max(0.0);
+        self.radius = if may_grow { radius } else { radius.min(self.radius) };
+    }
+
+    /// What Coulomb's law allows it under its load's impulse, and how much of that it lacks.
+    pub(super) fn shortfall(&self, load: f64) -> [f64; 2] {
+        let radius = self.load.1 * load.max(0.0);
+        [radius, if self.sticks { 0.0 } else { self.demand().norm().min(radius) - self.radius }]
+    }
+
+    /// Returns its Hessian and its drag, and writes its model without the drag.
+    #[inline]
+    pub(super) fn linearise(&mut self, iteration: Iteration) -> (Matrix2<f64>, Vector2<f64>) {
+        let (demand, Iteration { is_first, smoothing, follows_loads }) = (self.demand(), iteration);
+        // What has slid back past rest probably sticks.
+        let has_reversed = smoothing == 0.0 && !is_first && !self.sticks && demand.dot(&self.impulse) < 0.0;
+        let own = match (is_first && self.is_guessed_stuck || has_reversed) && self.radius > 0.0 {
+            true => OnDisc::inside(demand),
+            false => project_on_disc(&demand, self.radius, self.law.width(smoothing)),
+        };
+        self.sticks = own.along > 0.5;
+        let (miss, (across, gain)) = (own.point - self.impulse, self.law.model(own.across));
+        if own.along == 1.0 {
+            self.model = self.impulse + miss * gain;
+            return (Matrix2::new(across, 0.0, 0.0, across), Vector2::zeros());
+        }
+        let ((along, along_gain), radial) = (self.law.model(own.along), own.radial);
+        self.model = self.impulse + miss * gain + radial * ((along_gain - gain) * radial.dot(&miss));
+        let (x, y) = (radial.x * (along - across), radial.y * (along - across));
+        let drag = if follows_loads { own.growth * along_gain * self.load.1 } else { 0.0 };
+        (
+            Matrix2::new(across + x * radial.x, x * radial.y, x * radial.y, across + y * radial.y),
+            radial * drag,
+        )
+    }
+
+    /// Makes its model one in the whole impulse of its load, once the drag is chosen.
+    #[inline]
+    pub(super) fn subtract_present_drag(&mut self) {
+        self.model -= self.drag * (self.radius / self.load.1);
+    }
+
+    /// Moves by a share of the iteration, at the end of which its load has some impulse.
+    #[inline]
+    pub(super) fn advance(&mut self, share: f64, load: f64) {
+        let end = self.model - self.hessian * self.rate + self.drag * load;
+        self.impulse = if share == 1.0 { end } else { self.impulse + (end - self.impulse) * share };
+        self.slip += self.rate * share;
+    }
+
+    #[inline]
+    pub(super) fn residual(&mut self, allowance: &Allowance) -> Residual {
+        if self.radius == 0.0 && self.impulse == Vector2::zeros() {
+            return self.law.judge((0.0, 0.0), false, allowance);
+        }
+        let OnDisc { point, along, .. } = project_on_disc(&self.demand(), self.radius, 0.0);
+        let share = if along == 0.0 {
+            allowance.friction_lag
+        } else if self.law.compliance > 0.0 {
+            OPTIONS.impulse
+        } else {
+            0.0
+        };
+        self.law.judge(
+            ((self.impulse - point).norm(), share * self.radius),
+            self.sticks && along == 1.0,
+            allowance,
+        )
+    }
+}

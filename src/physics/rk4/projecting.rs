@@ -1,0 +1,43 @@
+//! Projects the end of a constrained substep out of penetration and closes its loops, and tells of what cannot be.
+
+use super::stage::{Stage, Workspace};
+use crate::physics::constraints::{Member, Projection};
+
+/// Rows that contradict each other for this many substeps on end do not do so in passing.
+const PATIENCE: u32 = 10;
+
+impl Stage<'_> {
+    pub fn project(&mut self) {
+        let Workspace { problem, labels, .. } = &mut *self.workspace;
+        let mut projection = Projection::new(problem, labels);
+        self.constraints.iter().for_each(|kind| kind.project(&self.step, &mut projection));
+
+        let (contradicted, count) = (projection.solve(), &mut self.pace.contradicted_for);
+        *count = if contradicted.clone().next().is_some() { count.saturating_add(1) } else { 0 };
+        let mut names = Vec::new();
+        for name in contradicted.filter(|_| *count == PATIENCE).map(|label| label.describe(self.step.world)) {
+            if !names.contains(&name) {
+                names.push(name);
+            }
+        }
+        if !names.is_empty() {
+            let verb = if names.len() == 1 { "cannot hold" } else { "contradict each other" };
+            let message =
+                format!("{} {verb}; the forces there are bounded, and mean little", names.join(" and "));
+            self.step.world.troubles.warn(self.step.time, message);
+        }
+
+        for &index in &self.step.island.members {
+            let (mechanism, Member { middle, end, offset, is_held, .. }) =
+                (&self.step.world.mechanisms[index], &mut self.step.members[index]);
+            let (shift, count) = (&mut middle.state.velocity, mechanism.motors.len());
+            shift.as_mut_slice().copy_from_slice(&problem.change.dofs[offset.dof..][..count]);
+            if shift.iter().any(|&part| part != 0.0) && shift.iter().all(|part| part.is_finite()) {
+                end.state.displace(mechanism.tree(), shift, 1.0);
+                end.update(mechanism);
+                *is_held = true;
+                self.movers[index].rest.wake();
+            }
+        }
+    }
+}

@@ -1,0 +1,89 @@
+//! Islands at rest sleep: they are not stepped, and report the forces of their last step.
+//!
+//! One wakes when a body that moves comes near, when anything is applied to it, or when a command to it changes.
+
+use crate::physics::constraints::{Island, Member, OPTIONS};
+use crate::physics::state::{Contact, Mechanism, Motor, World};
+use crate::spatial::Wrench;
+
+/// How long a mechanism has been at rest, and what it then reports.
+#[derive(Clone, Default)]
+pub struct Rest {
+    steps: u32,
+    motors: Vec<Motor>,
+    efforts: Vec<f64>,
+    /// Those whose second link is its own.
+    contacts: Vec<Contact>,
+    /// The same of closures, each with its index.
+    wrenches: Vec<(usize, Wrench)>,
+}
+
+/// Whether the forces on a mechanism at rest stay the same. Those of water and of an orbit change with time.
+fn is_undisturbed(mechanism: &Mechanism, world: &World) -> bool {
+    !mechanism.is_loaded() && mechanism.model.hulls.is_empty() && !world.environment.has_field()
+}
+
+impl Rest {
+    pub fn wake(&mut self) {
+        self.steps = 0;
+    }
+
+    /// Whether it may sleep through the step that starts now.
+    #[inline]
+    pub fn is_sleepy(&self, mechanism: &Mechanism, world: &World) -> bool {
+        self.steps >= OPTIONS.rest_steps
+            && is_undisturbed(mechanism, world)
+            && mechanism.motors == self.motors
+    }
+
+    /// Notes a step that a member of an island has taken. The island's contacts are the world's from `first_contact` on.
+    #[inline]
+    pub fn note(
+        &mut self,
+        (index, member): (usize, &Member),
+        island: &Island,
+        world: &World,
+        first_contact: usize,
+    ) {
+        let (mechanism, slowest) = (&world.mechanisms[index], OPTIONS.rest_motion / world.stepping.timestep);
+        let mut speeds = mechanism.tree().dofs().iter().zip(mechanism.state.velocity.as_slice());
+        let is_still = member.is_held
+            && speeds.all(|(dof, speed)| {
+                speed.abs() <= slowest * if dof.angular { 1.0 } else { member.inertia.size }
+            })
+            && is_undisturbed(mechanism, world);
+        self.steps = if is_still && (self.steps == 0 || mechanism.motors == self.motors) {
+            self.steps.saturating_add(1)
+        } else {
+            0
+        };
+        if self.steps == 1 {
+            self.motors.clone_from(&mechanism.motors);
+        }
+        if self.steps >= OPTIONS.rest_steps {
+            mechanism.efforts.as_slice().clone_into(&mut self.efforts);
+            self.contacts.clear();
+            self.contacts.extend(
+                world.contacts[first_contact..]
+                    .iter()
+                    .filter(|contact| contact.parts[1].mechanism.0 == index),
+            );
+            self.wrenches.clear();
+            let closures = island.closures.iter().filter(|_| island.members[0] == index);
+            self.wrenches.extend(closures.map(|&closure| (closure, world.closure_wrenches[closure])));
+        }
+    }
+
+    /// Takes a member through a step asleep.
+    pub fn sleep(&self, index: usize, world: &mut World) {
+        let mechanism = &mut world.mechanisms[index];
+        if mechanism.state.velocity.iter().any(|&speed| speed != 0.0) {
+            mechanism.state.velocity.fill(0.0);
+            mechanism.start.velocity.fill(0.0);
+            mechanism.kinematics.update(&mechanism.model.tree, &mechanism.state);
+        }
+        mechanism.efforts.as_mut_slice().copy_from_slice(&self.efforts);
+        world.contacts.extend_from_slice(&self.contacts);
+        self.wrenches.iter().for_each(|&(closure, wrench)| world.closure_wrenches[closure] = wrench);
+    }
+}

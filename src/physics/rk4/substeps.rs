@@ -1,0 +1,132 @@
+//! One island's step, in as many substeps as what happens in it needs. Each is free where that holds, and constrained where not.
+
+use super::stage::{Attempt, Stage};
+use crate::dynamics::Motion;
+use crate::physics::constraints::OPTIONS;
+use crate::physics::state::{Divergence, Mechanism};
+
+/// No substep is a smaller share of a step.
+const SHORTEST: f64 = 1e-8;
+/// The share of a step that is taken first where nothing is known of the contacts ahead.
+const FIRST_LOOK: f64 = 1.0 / 1024.0;
+
+/// The square of the fastest that one of a mechanism's free bodies turns.
+fn spin_squared(mechanism: &Mechanism) -> f64 {
+    let free = mechanism.tree().bodies().iter().filter(|body| body.motion == Motion::Free);
+    free.map(|body| mechanism.state.free_velocity(body).angular.norm_squared()).fold(0.0, f64::max)
+}
+
+impl Stage<'_> {
+    /// Advances the island by a whole step.
+    pub fn advance(&mut self) -> Result<(), Divergence> {
+        let (start, timestep) = (self.step.time, self.step.timestep());
+        let (mut elapsed, mut attempts) = (0.0, 0);
+        while elapsed < timestep {
+            let remaining = timestep - elapsed;
+            let mut duration = self.propose(remaining);
+            loop {
+                attempts += 1;
+                self.shortest =
+                    timestep * if attempts < OPTIONS.most_substeps { SHORTEST } else { OPTIONS.finest_share };
+                // What would be left over is not worth a substep.
+                duration = duration.max(self.shortest);
+                duration = if remaining - duration < 1e-3 * duration { remaining } else { duration };
+                (self.step.time, self.step.duration) = (start + elapsed, duration);
+                match self.attempt()? {
+                    Attempt::Taken => break,
+                    Attempt::TooLong(longest) => duration = longest,
+                }
+            }
+            elapsed = if duration == remaining { timestep } else { elapsed + duration };
+        }
+        self.converged &= attempts < OPTIONS.most_substeps;
+        Ok(())
+    }
+
+    /// The length of the next substep.
+    fn propose(&self, remaining: f64) -> f64 {
+        let (island, timestep) = (self.step.island, self.step.timestep());
+        let spins = island.members.iter().map(|&member| spin_squared(&self.step.world.mechanisms[member]));
+        let smooth = (OPTIONS.widest_turn / spins.fold(0.0, f64::max).sqrt()).min(self.pace.accurate);
+        let even = if smooth < remaining {
+            remaining / (remaining / smooth.max(OPTIONS.finest_share * timestep) - 1e-9).ceil()
+        } else {
+            remaining
+        };
+        let unknown = if island.pairs.is_empty() { f64::INFINITY } else { FIRST_LOOK * timestep };
+        even.min(self.pace.until_event.unwrap_or(unknown))
+    }
+
+    fn attempt(&mut self) -> Result<Attempt, Divergence> {
+        let island = self.step.island;
+        (self.step.is_repeat, self.step.is_wedged) = (false, self.pace.contradicted_for > 0);
+        let is_held = island.members.iter().any(|&member| self.step.members[member].is_held);
+        let needs_middle = is_held || !island.pairs.is_empty() || !island.closures.is_empty();
+        if needs_middle {
+            self.predict();
+        }
+        let outlook = self.prepare();
+        if let Some(shorter) = self.shortened(outlook.longest) {
+            return Ok(shorter);
+        }
+        if is_held || outlook.is_active {
+            return self.take_constrained(true);
+        }
+        if self.try_free() {
+            return self.take_free();
+        }
+        // A free step that runs into a constraint still predicts the motion, unless it has run away.
+        if self.check_ends().is_ok() {
+            self.reach_middle()
+        } else {
+            self.predict()
+        }
+        let outlook = self.prepare();
+        self.shortened(outlook.longest).map_or_else(|| self.take_constrained(false), Ok)
+    }
+
+    fn predict(&mut self) {
+        for &index in &self.step.island.members {
+            self.movers[index].predict(
+                &self.step.world.mechanisms[index],
+                self.step.duration,
+                &mut self.step.members[index],
+            );
+        }
+        self.reach_middle();
+    }
+
+    /// Writes the members' free steps, and returns whether nothing would have constrained them.
+    fn try_free(&mut self) -> bool {
+        let (island, mut holds) = (self.step.island, true);
+        for &index in &island.members {
+            holds &= self.integrate_freely(index);
+            if !island.pairs.is_empty() {
+                self.step.members[index].spread_end(self.step.world.mechanisms[index].tree());
+            }
+        }
+        holds
+            && (island.pairs.is_empty() || self.check_ends().is_ok())
+            && self.constraints.iter_mut().all(|kind| kind.allows_free_step(&mut self.step))
+    }
+
+    fn take_free(&mut self) -> Result<Attempt, Divergence> {
+        let (island, duration) = (self.step.island, self.step.duration);
+        let is_whipped = |&index: &usize| {
+            self.step.world.mechanisms[index].is_whipped(&self.step.members[index].end.state, duration)
+        };
+        if island.members.iter().any(is_whipped)
+            && let Some(shorter) = self.halved()
+        {
+            return Ok(shorter);
+        }
+        self.check_ends()?;
+        for &index in &island.members {
+            self.step.members[index].end.update(&self.step.world.mechanisms[index]);
+            self.keep_free_momentum(index);
+        }
+        (self.pace.accurate, self.pace.turnover, self.pace.contradicted_for) =
+            (2.0 * self.pace.accurate, 0.0, 0);
+        Ok(self.accept(false))
+    }
+}

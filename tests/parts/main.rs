@@ -1,0 +1,48 @@
+//! The solver and the narrow phase on their own, with no scene. They are private, so their source is compiled in here.
+
+#![allow(
+    dead_code,
+    unused_imports,
+    clippy::duplicate_mod,
+    reason = "the rest of the crate uses what these tests do not"
+)]
+
+mod narrow_phase;
+mod solver;
+
+#[path = "../../src/spatial"]
+mod spatial {
+    pub mod kernels;
+    pub use farhand::spatial::*;
+}
+
+pub use farhand::dynamics;
+
+#[path = "../../src/physics"]
+mod physics {
+    pub mod collision {
+        pub mod convex;
+        pub mod faces;
+        pub mod hull;
+        pub mod solid;
+        pub mod support;
+    }
+
+    pub mod constraints {
+        #[path = "solver/cost.rs"]
+        pub mod cost;
+        pub mod options;
+        pub mod solver;
+    }
+}
+
+use farhand::simulation::Noise;
+
+fn between(noise: &mut Noise, low: f64, high: f64) -> f64 {
+    low + (high - low) * noise.uniform()
+}
+
+/// A number whose logarithm is uniform.
+fn decades(noise: &mut Noise, low: f64, high: f64) -> f64 {
+    low * (high / low).powf(noise.uniform())
+}
