@@ -10,6 +10,8 @@ from typing import Any
 
 FARHAND = os.environ["FARHAND"]
 ROUNDS = int(os.environ.get("ROUNDS", "5"))
+#: The parts `contact`, `moving` and `growth` run only the cases whose names contain this text.
+ONLY = os.environ.get("ONLY", "")
 
 
 def farhand(*arguments: object) -> dict[str, Any]:
@@ -28,10 +30,14 @@ def peak_memory(process_id: int) -> float:
     return float(Path(f"/proc/{process_id}/status").read_text().split("VmHWM:")[1].split()[0]) * 1024 / 1e6
 
 
+def three_figures(value: float) -> str:
+    return f"{float(f'{value:.3g}'):,.12g}"
+
+
 def median_and_spread(samples: Sequence[float]) -> str:
     """The spread is half the range, as a share of the median."""
     middle = statistics.median(samples)
-    return f"{float(f'{middle:.3g}'):,g} ± {(max(samples) - min(samples)) / 2 / middle:.0%}"
+    return f"{three_figures(middle)} ± {(max(samples) - min(samples)) / 2 / middle:.0%}"
 
 
 def print_table(heads: Sequence[str], rows: Iterable[Sequence[str]]) -> None:

@@ -4,7 +4,6 @@ Both are judged by one measure: each engine's states are put into MuJoCo's model
 """
 
 import csv
-import os
 import statistics
 import tempfile
 import time
@@ -13,7 +12,7 @@ from pathlib import Path
 
 import mujoco
 import numpy as np
-from common import ROUNDS, farhand, median_and_spread, print_table
+from common import ONLY, ROUNDS, farhand, median_and_spread, print_table
 from contact_cases import Scene, all_scenes
 from numpy.typing import NDArray
 
@@ -37,7 +36,7 @@ def write_scene(scene: Scene, folder: Path, floor: str = "{ shape = 'ground' }")
     lines = ["format = 1", f"simulation = {{ integrator = 'rk4', timestep = {TIMESTEP}, duration = {scene.duration} }}"]
     lines += [f"record.rate = {1 / (STRIDE * TIMESTEP)}", f"objects.floor = {floor}"]
     for index, box in enumerate(scene.boxes):
-        keys = f"size = {list(box.size)}, position = {list(box.position)}, rpy = {list(box.rpy)}, mass = {box.mass}"
+        keys = f"size = {list(box.size)}, position = {list(box.position)}, mass = {box.mass}"
         lines += [f"objects.box{index} = {{ {keys} }}"]
     if scene.targets:
         keys = f"joints = {list(scene.targets)}, stiffness = {scene.gains[0]}, damping = {scene.gains[1]}"
@@ -78,7 +77,7 @@ def mujoco_spec(scene: Scene) -> mujoco.MjSpec:
         spec.add_actuator(target=name, trntype=mujoco.mjtTrn.mjTRN_JOINT).set_to_position(scene.gains[0])
         spec.joint(name).damping += scene.gains[1] * (np.arange(np.size(spec.joint(name).damping)) == 0)
     for index, box in enumerate(scene.boxes):
-        body = spec.worldbody.add_body(pos=box.position, quat=quaternion(np.array(box.rpy, float)))
+        body = spec.worldbody.add_body(pos=box.position)
         body.add_freejoint(name=f"objects.box{index}")
         body.add_geom(type=mujoco.mjtGeom.mjGEOM_BOX, size=np.array(box.size) / 2, mass=box.mass)
     spec.option.timestep = TIMESTEP
@@ -171,5 +170,5 @@ def rows(scene: Scene) -> Iterator[list[str]]:
 
 def main() -> None:
     heads = ["scene", "engine", "µs a step", "ratio", "deepest overlap, µm", "creep, µm/s", "last kinetic energy, J"]
-    chosen = [scene for scene in all_scenes() if os.environ.get("ONLY", "") in scene.name]
+    chosen = [scene for scene in all_scenes() if ONLY in scene.name]
     print_table(heads, (row for scene in chosen for row in rows(scene)))

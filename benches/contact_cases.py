@@ -1,7 +1,6 @@
 """The scenes in contact that Farhand and MuJoCo both step."""
 
 import math
-import random
 import xml.etree.ElementTree as xml
 from collections.abc import Callable
 from dataclasses import dataclass, field
@@ -15,7 +14,6 @@ Vector = tuple[float, float, float]
 class Box:
     size: Vector
     position: Vector
-    rpy: Vector = (0, 0, 0)
     mass: float = 1
 
 
@@ -74,13 +72,13 @@ def published(path: str) -> str:
     return xml.tostring(description, encoding="unicode").replace("package://example-robot-data/robots", str(ROBOTS))
 
 
-def go2(trots: bool) -> Scene:
-    """In the trot, diagonal pairs of legs take turns to lift and swing, 2.5 times a second."""
+def trotting_go2() -> Scene:
+    """Diagonal pairs of legs take turns to lift and swing, 2.5 times a second."""
 
     def target(rest: float, lift: float, swing: float, phase: float) -> Callable[[float], float]:
         def at(time: float) -> float:
             angle = 2 * math.pi * 2.5 * time + phase
-            return rest + trots * ramp(time, 0.3, 0.5) * (lift * max(math.sin(angle), 0) + swing * math.cos(angle))
+            return rest + ramp(time, 0.3, 0.5) * (lift * max(math.sin(angle), 0) + swing * math.cos(angle))
 
         return at
 
@@ -89,8 +87,7 @@ def go2(trots: bool) -> Scene:
         for name, motion in {"hip": (0, 0, 0), "thigh": (0.8, 0.25, 0.12), "calf": (-1.5, -0.5, 0)}.items():
             targets[f"{leg}_{name}_joint"] = target(*motion, phase)
     urdf = published("go2_description/urdf/go2.urdf")
-    name = f"Go2, {'trotting' if trots else 'standing'}"
-    return Scene(name, 5, urdf, 0.34, targets=targets, gains=(100, 3), settles=not trots)
+    return Scene("Go2, trotting", 5, urdf, 0.34, targets=targets, gains=(100, 3), settles=False)
 
 
 def talos() -> Scene:
@@ -159,16 +156,6 @@ def separate_boxes(count: int) -> Scene:
     return Scene(f"{count} separate boxes", 100 / count, boxes=boxes)
 
 
-def pile() -> Scene:
-    """Eight layers of 25, each box askew, fall into a heap."""
-    seeded, boxes = random.Random(1), []
-    for index in range(200):
-        x, y, z = (0.18 * place + seeded.uniform(0, 0.005) for place in (index % 5, index // 5 % 5, index // 25))
-        rpy = (seeded.uniform(-1, 1), seeded.uniform(-1, 1), seeded.uniform(-1, 1))
-        boxes.append(Box((0.1, 0.1, 0.1), (x, y, z + 0.1), rpy))
-    return Scene("pile of 200 boxes", 3, boxes=boxes)
-
-
 def all_scenes() -> list[Scene]:
-    robots = [go2(False), go2(True), talos(), gripper(), rover(), lying_chain(30), lying_chain(300)]
-    return [*robots, separate_boxes(20), separate_boxes(200), pile()]
+    robots = [trotting_go2(), talos(), gripper(), rover(), lying_chain(30), lying_chain(300)]
+    return [*robots, separate_boxes(20), separate_boxes(200)]

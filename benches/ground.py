@@ -6,12 +6,13 @@ import time
 from collections.abc import Iterator
 from pathlib import Path
 
-import mujoco
 import numpy as np
 from common import ROUNDS, farhand, median_and_spread, print_table
 from contact import TIMESTEP, Array, in_mujoco, mujoco_spec, write_scene
 from contact_cases import rover
+from meshes import triangulate, write_stl
 from product import watch
+from worlds import add_height_field
 
 #: In m.
 CELL = 0.1
@@ -33,11 +34,7 @@ def write_terrain(count: int, folder: Path) -> str:
 
 def write_mesh(count: int, folder: Path) -> str:
     nodes = np.stack(grid(count), axis=-1)
-    a, b, c, d = nodes[:-1, :-1], nodes[1:, :-1], nodes[:-1, 1:], nodes[1:, 1:]
-    corners = np.stack([a, b, c, b, d, c], axis=2).reshape(-1, 3, 3)
-    records = np.zeros(len(corners), dtype=[("normal", "<f4", 3), ("corners", "<f4", (3, 3)), ("spare", "<u2")])
-    records["corners"] = corners
-    (folder / "land.stl").write_bytes(bytes(80) + len(corners).to_bytes(4, "little") + records.tobytes())
+    write_stl(folder / "land.stl", triangulate(nodes))
     return "{ shape = 'mesh', mesh = 'land.stl', fixed = true }"
 
 
@@ -52,10 +49,8 @@ def in_farhand(name: str, floor: str, folder: Path) -> Iterator[list[str]]:
 
 
 def on_height_field(count: int) -> list[str]:
-    began, heights, half = time.perf_counter(), grid(count)[2][::-1], CELL * (count - 1) / 2
-    spec, size = mujoco_spec(SCENE), [half, half, np.ptp(heights), 0.1]
-    spec.add_hfield(name="land", nrow=count, ncol=count, size=size, userdata=heights.ravel())
-    spec.worldbody.add_geom(type=mujoco.mjtGeom.mjGEOM_HFIELD, hfieldname="land", pos=[0, 0, heights.min()])
+    began, spec = time.perf_counter(), mujoco_spec(SCENE)
+    add_height_field(spec, grid(count)[2], CELL * (count - 1))
     model = spec.compile()
     loading = time.perf_counter() - began
     steps = [in_mujoco(SCENE, model)[0] / SCENE.duration * TIMESTEP * 1e6 for _ in range(ROUNDS)]
