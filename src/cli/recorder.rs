@@ -98,6 +98,11 @@ fn side_by_side(left: Figure, right: Figure) -> Figure {
     }
 }
 
+/// Gives a file its name, if writing it has succeeded.
+fn keep(result: std::io::Result<()>, draft: Draft) -> Result<(), Diagnostic> {
+    result.map_err(|error| draft.failed(error)).and_then(|()| draft.keep())
+}
+
 impl Recorder {
     /// Opens every file, so that a path that cannot be written to is found before the run.
     pub fn new(outputs: &Outputs, scene: &Scene, simulation: &mut Simulation) -> Result<Self, Diagnostic> {
@@ -180,24 +185,34 @@ impl Recorder {
             .map(|(traces, ..)| traces.figure(title.to_owned(), simulation.world().resource()))
     }
 
+    fn finish_rows(&mut self) -> Result<(), Diagnostic> {
+        let results = [
+            self.csv.take().map(|(writer, draft)| keep(writer.finish(), draft)),
+            self.mcap.take().map(|(writer, draft)| keep(writer.finish(), draft)),
+            self.bag.take().map(Bag::finish),
+        ];
+        results.into_iter().flatten().collect()
+    }
+
+    /// Ends the files that do not need the simulation, which is still in a step, and leaves no draft of the others.
+    pub fn abandon(&mut self) -> Result<(), Diagnostic> {
+        self.junit = None;
+        self.finish_rows()
+    }
+
     /// Ends every file. One that fails does not cost the others.
     pub fn finish(
-        self,
+        mut self,
         title: &str,
         simulation: &Simulation,
         stepping: Duration,
         beside: Option<Figure>,
     ) -> Result<(), Diagnostic> {
-        let keep = |result: std::io::Result<()>, draft: Draft| {
-            result.map_err(|error| draft.failed(error)).and_then(|()| draft.keep())
-        };
         let is_cut_short =
             simulation.divergence().is_none() && simulation.physics().steps() < simulation.total_steps();
         let figure = self.figure(title, simulation).map(|own| beside.into_iter().fold(own, side_by_side));
         let results = [
-            self.csv.map(|(writer, draft)| keep(writer.finish(), draft)),
-            self.mcap.map(|(writer, draft)| keep(writer.finish(), draft)),
-            self.bag.map(Bag::finish),
+            Some(self.finish_rows()),
             self.traces.zip(figure).map(|((.., path), figure)| draw(&figure, &path)),
             self.junit.map(|(draft, mut file)| {
                 keep(

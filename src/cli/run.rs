@@ -1,6 +1,7 @@
 //! `farhand run`.
 
 use std::path::PathBuf;
+use std::sync::{Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, Instant};
 
 use clap::Args;
@@ -36,10 +37,14 @@ pub struct Arguments {
     beside: Vec<String>,
 }
 
+fn held(recorder: &Mutex<Recorder>) -> MutexGuard<'_, Recorder> {
+    recorder.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
 /// Steps to the end, a divergence or an interruption, and returns the wall time that took.
 fn step_through(
     simulation: &mut Simulation,
-    recorder: &mut Recorder,
+    recorder: &Mutex<Recorder>,
     stopping: &Stopping,
 ) -> Result<Duration, Diagnostic> {
     const STEPS_A_REDRAW: u64 = 256;
@@ -49,7 +54,7 @@ fn step_through(
     let (total, started, mut knows_pace) = (simulation.total_steps(), Instant::now(), false);
     let bar = progress(total);
     for step in (0..total).take_while(|_| stopping.asked().is_none()) {
-        recorder.record(simulation, false)?;
+        held(recorder).record(simulation, false)?;
         if simulation.step().is_err() {
             break;
         }
@@ -62,7 +67,7 @@ fn step_through(
             }
         }
     }
-    recorder.record(simulation, true)?;
+    held(recorder).record(simulation, true)?;
     bar.finish_and_clear();
     Ok(started.elapsed())
 }
@@ -70,20 +75,20 @@ fn step_through(
 /// The same, at the pace of its peers and the clock. They may start it again.
 fn step_in_company(
     simulation: &mut Simulation,
-    recorder: &mut Recorder,
+    recorder: &Mutex<Recorder>,
     stopping: &Stopping,
     mut company: Company<'_>,
 ) -> Result<Duration, Diagnostic> {
     let started = Instant::now();
     while simulation.physics().steps() < simulation.total_steps() {
         company.wait(simulation, stopping)?;
-        recorder.record(simulation, false)?;
+        held(recorder).record(simulation, false)?;
         if stopping.asked().is_some() || simulation.step().is_err() {
             break;
         }
     }
     company.exchange(simulation, Duration::ZERO);
-    recorder.record(simulation, true).map(|()| started.elapsed())
+    held(recorder).record(simulation, true).map(|()| started.elapsed())
 }
 
 /// The scene with the changes of `--beside` too, and its simulation.
@@ -101,10 +106,10 @@ fn other_run(
     (scene, mut simulation): (Scene, Simulation),
     stopping: &Stopping,
 ) -> Result<Option<Figure>, Diagnostic> {
-    let mut recorder = Recorder::new(&arguments.outputs.only_plot(), &scene, &mut simulation)?;
-    step_through(&mut simulation, &mut recorder, stopping)?;
+    let recorder = Mutex::new(Recorder::new(&arguments.outputs.only_plot(), &scene, &mut simulation)?);
+    step_through(&mut simulation, &recorder, stopping)?;
     report(&Vec::from_iter(simulation.divergence().map(Diagnostic::from)));
-    Ok(recorder.figure(&arguments.beside.join(", "), &simulation))
+    Ok(held(&recorder).figure(&arguments.beside.join(", "), &simulation))
 }
 
 pub fn run(arguments: &Arguments, spawner: &mut Spawner) -> Result<Status, Diagnostic> {
@@ -122,15 +127,35 @@ pub fn run(arguments: &Arguments, spawner: &mut Spawner) -> Result<Status, Diagn
     };
     let stopping = Stopping::listen();
     let (speed, peers) = (arguments.peers.speed()?, arguments.peers.start(&scene, &simulation)?);
-    let mut recorder = Recorder::new(&arguments.outputs, &scene, &mut simulation)?;
-    let elapsed = match speed
-        .map(|speed| Company::new(peers, settings.simulation.timestep.0 / speed, &scene, spawner))
-    {
-        Some(company) => step_in_company(&mut simulation, &mut recorder, &stopping, company)?,
-        None => step_through(&mut simulation, &mut recorder, &stopping)?,
+    let recorder = Mutex::new(Recorder::new(&arguments.outputs, &scene, &mut simulation)?);
+    let work = || {
+        let elapsed = match speed
+            .map(|speed| Company::new(peers, settings.simulation.timestep.0 / speed, &scene, spawner))
+        {
+            Some(company) => step_in_company(&mut simulation, &recorder, &stopping, company)?,
+            None => step_through(&mut simulation, &recorder, &stopping)?,
+        };
+        Ok::<_, Diagnostic>((
+            elapsed,
+            other.map(|other| other_run(arguments, other, &stopping)).transpose()?.flatten(),
+        ))
     };
-    let beside = other.map(|other| other_run(arguments, other, &stopping)).transpose()?.flatten();
-    recorder.finish(&title, &simulation, elapsed, beside)?;
+    let (elapsed, beside) = stopping.watching(work, || {
+        let mut recorder = held(&recorder);
+        report(&Vec::from_iter(recorder.abandon().err()));
+        print(match arguments.json {
+            true => json!({ "status": "interrupted" }).to_string(),
+            false => format!("{title}: interrupted within a long step; the rows recorded before it are kept"),
+        });
+        // The run must not record again before the process ends.
+        std::mem::forget(recorder);
+    })?;
+    recorder.into_inner().unwrap_or_else(PoisonError::into_inner).finish(
+        &title,
+        &simulation,
+        elapsed,
+        beside,
+    )?;
 
     let alerts = simulation.alerts().iter().map(|alert| Diagnostic::warning(alert.to_string()));
     let idle = occurrences(&simulation).into_iter().filter(|event| event.time.is_none());

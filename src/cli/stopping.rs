@@ -2,6 +2,8 @@
 
 use std::sync::Arc;
 use std::sync::atomic::{AtomicUsize, Ordering};
+use std::sync::mpsc::{RecvTimeoutError, channel};
+use std::time::Duration;
 
 use signal_hook::consts::{SIGINT, SIGTERM};
 use signal_hook::flag;
@@ -20,6 +22,28 @@ impl Stopping {
             let _ = flag::register_usize(signal, Arc::clone(&stopping.0), signal as usize);
         }
         stopping
+    }
+
+    /// Does some work. If that goes on long after the command is asked to stop, as in one very long step, it calls `abandon`
+    /// and ends the process.
+    pub fn watching<T>(&self, work: impl FnOnce() -> T, abandon: impl FnOnce() + Send) -> T {
+        const POLL: Duration = Duration::from_millis(100);
+        const GRACE: Duration = Duration::from_secs(1);
+
+        let (working, done) = channel::<()>();
+        std::thread::scope(|scope| {
+            scope.spawn(move || {
+                let goes_on_for = |time| done.recv_timeout(time) == Err(RecvTimeoutError::Timeout);
+                while goes_on_for(POLL) {
+                    if let Some(status) = self.asked().filter(|_| goes_on_for(GRACE)) {
+                        abandon();
+                        std::process::exit(status as i32);
+                    }
+                }
+            });
+            let _working = working;
+            work()
+        })
     }
 
     /// The status to end with, if it is to stop.

@@ -108,13 +108,21 @@ fn fill(
         (arguments.jobs.map_or_else(cores, |jobs| jobs.get().into()), left.end - left.start);
     let stopping = (!arguments.collect).then(Stopping::listen);
     let asked = || stopping.as_ref().and_then(Stopping::asked);
-    if !arguments.collect {
-        forewarn("this sweep", sweep.pace(spawner) * count.div_ceil(threads.min(cores()) as u64) as f64);
+    let abandon = || print("interrupted within a long step; the same command goes on from the last row");
+    if let Some(stopping) = &stopping {
+        forewarn(
+            "this sweep",
+            stopping.watching(|| sweep.pace(spawner), abandon)
+                * count.div_ceil(threads.min(cores()) as u64) as f64,
+        );
     }
     let bar = progress(left.end).with_position(left.start);
     bar.reset_eta();
     let mut keep = |row: &str| table.append(row).map(|()| bar.inc(1));
-    if arguments.collect {
+    if let Some(stopping) = &stopping {
+        stopping
+            .watching(|| sweep.rows_until(left, (spawner, threads), &|| asked().is_some(), keep), abandon)?;
+    } else {
         print(json!({ "first": left.start, "end": left.end }));
         for run in left {
             let mut row = String::new();
@@ -124,8 +132,6 @@ fn fill(
             }
             keep(&row)?;
         }
-    } else {
-        sweep.rows_until(left, (spawner, threads), &|| asked().is_some(), keep)?;
     }
     bar.finish_and_clear();
     Ok(asked().map(|status| (status, table.rows())))

@@ -7,11 +7,13 @@ use super::Channel;
 use super::mount::{Mount, settings, water};
 use crate::input::{Positive, Problem};
 use crate::physics::Physics;
-use crate::simulation::{Builder, Kind, RegisterKind, Role, Signal, SignalRange, Signals, Systems};
+use crate::simulation::{
+    Builder, Kind, RegisterKind, Restartable, Role, Signal, SignalRange, Signals, Systems,
+};
 use crate::spatial::{Vec3, Wrench};
 
 pub fn plugin(app: &mut App) {
-    app.register_kind::<Ballast>();
+    app.register_kind::<Ballast>().ignoring_start::<Ballast>();
 }
 
 settings! {

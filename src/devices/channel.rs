@@ -4,7 +4,7 @@ use std::collections::VecDeque;
 
 use crate::input::{NonNegative, Positive};
 use crate::physics::Physics;
-use crate::simulation::{Builder, Noise, Signal, SignalRange, Signals, Ticker};
+use crate::simulation::{Builder, LazyNoise, Noise, Signal, SignalRange, Signals, Ticker};
 
 /// Samples values at a rate, and delivers each sample after a delay of a whole number of steps.
 ///
@@ -72,7 +72,7 @@ pub struct Readout {
     pub signals: SignalRange,
     /// Its rate and delay.
     pub channel: Channel,
-    noise: Noise,
+    noise: LazyNoise,
 }
 
 impl Readout {
@@ -84,7 +84,7 @@ impl Readout {
         delay: NonNegative,
     ) -> Self {
         let channel = Channel::new(signals.len(), rate, delay, builder.timestep());
-        Self { signals: builder.declare(signals), channel, noise: builder.noise() }
+        Self { signals: builder.declare(signals), channel, noise: LazyNoise::new(builder.key()) }
     }
 
     /// Has `sample` write the values if one is due, and publishes the latest to have arrived.
@@ -94,7 +94,8 @@ impl Readout {
         signals: &mut Signals,
         sample: impl FnOnce(&mut [f64], &mut Noise),
     ) {
-        let values = self.channel.pass(physics.steps(), |values| sample(values, &mut self.noise));
+        let values =
+            self.channel.pass(physics.steps(), |values| sample(values, self.noise.stream(signals.seed)));
         signals.slice_mut(self.signals).copy_from_slice(values);
     }
 

@@ -7,11 +7,11 @@ use serde::Deserialize;
 
 use super::Readout;
 use crate::input::{NonNegative, Positive, Problem};
-use crate::physics::{MechanismId, Part, Physics};
-use crate::simulation::{Builder, Kind, RegisterKind, Role, Signal, Signals, Systems};
+use crate::physics::{Contact, MechanismId, Part, Physics};
+use crate::simulation::{Builder, Kind, RegisterKind, Restartable, Role, Signal, Signals, Systems};
 
 pub fn plugin(app: &mut App) {
-    app.register_kind::<ContactSensor>();
+    app.register_kind::<ContactSensor>().ignoring_start::<ContactSensor>();
 }
 
 /// Measures the contact forces on a link, in world axes, with the torque about the link's origin.
@@ -44,9 +44,12 @@ struct Skin {
 }
 
 impl Skin {
+    fn covers(&self, own: Part) -> bool {
+        own == self.part || (self.all_links && own.mechanism == self.part.mechanism)
+    }
+
     fn feels(&self, own: Part, other: Part) -> bool {
-        (own == self.part || (self.all_links && own.mechanism == self.part.mechanism))
-            && self.with.is_none_or(|with| with == other.mechanism)
+        self.covers(own) && self.with.is_none_or(|with| with == other.mechanism)
     }
 }
 
@@ -93,17 +96,50 @@ impl Kind for ContactSensor {
     }
 }
 
-fn sense(mut sensors: Query<&mut ContactSensor>, physics: Res<Physics>, mut signals: ResMut<Signals>) {
+/// Each contact's index beside each of its links, in the order of the links.
+#[derive(Default)]
+struct Index(Vec<(Part, usize)>);
+
+impl Index {
+    fn fill(&mut self, contacts: &[Contact]) {
+        self.0.clear();
+        self.0
+            .extend(contacts.iter().enumerate().flat_map(|(index, own)| own.parts.map(|part| (part, index))));
+        self.0.sort_unstable();
+    }
+
+    /// The contacts that a skin feels, each once.
+    fn felt<'a>(
+        &'a self,
+        skin: &'a Skin,
+        contacts: &'a [Contact],
+    ) -> impl Iterator<Item = &'a Contact> + Clone {
+        let own = self.0[self.0.partition_point(|&(part, _)| part < skin.part)..].iter();
+        own.take_while(|(part, _)| skin.covers(*part)).filter_map(|&(part, index)| {
+            let [first, second] = contacts[index].parts;
+            let is_felt = if part == first {
+                skin.feels(first, second)
+            } else {
+                skin.feels(second, first) && !skin.feels(first, second)
+            };
+            is_felt.then_some(&contacts[index])
+        })
+    }
+}
+
+fn sense(
+    mut sensors: Query<&mut ContactSensor>,
+    physics: Res<Physics>,
+    mut signals: ResMut<Signals>,
+    mut index: Local<Index>,
+) {
+    index.fill(physics.contacts());
     for mut sensor in &mut sensors {
         let ContactSensor { skin, deviations, touches, readout } = &mut *sensor;
         readout.update(&physics, &mut signals, |values, noise| {
-            let wrench = physics.contact_wrench(&physics.pose(skin.part).translation.vector, |own, other| {
-                skin.feels(own, other)
-            });
-            let felt = physics.contacts().iter().filter(|contact| {
-                let [first, second] = contact.parts;
-                skin.feels(first, second) || skin.feels(second, first)
-            });
+            let (felt, origin) =
+                (index.felt(skin, physics.contacts()), physics.pose(skin.part).translation.vector);
+            let wrench = Contact::total(felt.clone(), &origin, |own, other| skin.feels(own, other));
             let pressure = felt.fold(0.0, |sum, contact| sum + contact.force.dot(&contact.normal));
             values[..6].copy_from_slice(wrench.vector().as_slice());
             noise.disturb(&mut values[..3], deviations[0]);

@@ -11,11 +11,11 @@ use super::mount::{Instruments, Mount, settings};
 use super::{Beam, Beams, Readout};
 use crate::input::{NonNegative, Positive, Problem};
 use crate::physics::{Physics, Sight};
-use crate::simulation::{Builder, Kind, RegisterKind, Role, Signal, Signals, Systems};
+use crate::simulation::{Builder, Kind, RegisterKind, Restartable, Role, Signal, Signals, Systems};
 use crate::spatial::Vec3;
 
 pub fn plugin(app: &mut App) {
-    app.register_kind::<Dvl>();
+    app.register_kind::<Dvl>().ignoring_start::<Dvl>();
 }
 
 settings! {

@@ -10,10 +10,10 @@ use serde::Deserialize;
 use super::Readout;
 use crate::input::{NonNegative, Positive, Problem};
 use crate::physics::{MechanismId, Physics};
-use crate::simulation::{Builder, Kind, RegisterKind, Role, Signal, SignalId, Signals, Systems};
+use crate::simulation::{Builder, Kind, RegisterKind, Restartable, Role, Signal, SignalId, Signals, Systems};
 
 pub fn plugin(app: &mut App) {
-    app.register_kind::<Encoder>();
+    app.register_kind::<Encoder>().ignoring_start::<Encoder>();
 }
 
 /// Which signals tell a controller where the joints are.

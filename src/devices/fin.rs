@@ -15,11 +15,13 @@ use super::Channel;
 use super::mount::{Mount, settings, water};
 use crate::input::{NonNegative, Positive, Problem};
 use crate::physics::Physics;
-use crate::simulation::{Builder, Kind, RegisterKind, Role, Signal, SignalId, SignalRange, Signals, Systems};
+use crate::simulation::{
+    Builder, Kind, RegisterKind, Restartable, Role, Signal, SignalId, SignalRange, Signals, Systems,
+};
 use crate::spatial::{Vec3, Wrench, wrap_angle};
 
 pub fn plugin(app: &mut App) {
-    app.init_resource::<Fins>().register_kind::<Fin>();
+    app.init_resource::<Fins>().register_kind::<Fin>().ignoring_start::<Fin>();
 }
 
 settings! {

@@ -13,10 +13,10 @@ use super::mount::{Instruments, Mount};
 use crate::input::{NonNegative, Positive, Problem, suggest};
 use crate::model::{LinkId, Robot};
 use crate::physics::{MechanismId, Part, Physics};
-use crate::simulation::{Builder, Kind, RegisterKind, Role, Signal, SignalId, Signals, Systems};
+use crate::simulation::{Builder, Kind, RegisterKind, Restartable, Role, Signal, SignalId, Signals, Systems};
 
 pub fn plugin(app: &mut App) {
-    app.init_resource::<ForceSensors>().register_kind::<ForceTorque>();
+    app.init_resource::<ForceSensors>().register_kind::<ForceTorque>().ignoring_start::<ForceTorque>();
 }
 
 /// Every `force_torque` sensor's name, the link beyond it and its `force.x`, which its other five parts follow.

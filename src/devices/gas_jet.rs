@@ -9,10 +9,10 @@ use super::thruster::Conversion;
 use super::{Channel, STANDARD_GRAVITY, ThrusterPort};
 use crate::input::{Fraction, NonNegative, Positive, Problem, suggest};
 use crate::physics::Physics;
-use crate::simulation::{Builder, Kind, RegisterKind, Role, Signal, SignalId, Signals, Systems};
+use crate::simulation::{Builder, Kind, RegisterKind, Restartable, Role, Signal, SignalId, Signals, Systems};
 
 pub fn plugin(app: &mut App) {
-    app.register_kind::<GasJet>();
+    app.register_kind::<GasJet>().ignoring_start::<GasJet>();
 }
 
 settings! {
@@ -70,7 +70,12 @@ impl Kind for GasJet {
             port,
             channel,
             true_thrust: settings.thrust.0
-                * (1.0 + settings.thrust_error.0 * (2.0 * builder.noise().uniform() - 1.0)),
+                * (1.0
+                    + if settings.thrust_error.0 > 0.0 {
+                        settings.thrust_error.0 * (2.0 * builder.noise().uniform() - 1.0)
+                    } else {
+                        0.0
+                    }),
             exhaust_speed: settings.specific_impulse.0 * STANDARD_GRAVITY,
             gas_used: builder.declare([Signal::new("gas_used", "kg")]).id(0),
             shortest: shortest as u64,

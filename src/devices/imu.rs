@@ -7,14 +7,14 @@ use super::mount::{Instruments, Mount, settings};
 use super::{Readout, STANDARD_GRAVITY};
 use crate::input::{Each, NonNegative, Problem};
 use crate::physics::Physics;
-use crate::simulation::{Builder, Kind, RegisterKind, Role, Signal, Signals, Systems};
+use crate::simulation::{Builder, Kind, RegisterKind, Restartable, Role, Signal, Signals, Systems};
 use crate::spatial::{Vec3, rpy};
 
 /// In s.
 const HOUR: f64 = 3600.0;
 
 pub fn plugin(app: &mut App) {
-    app.register_kind::<Imu>();
+    app.register_kind::<Imu>().ignoring_start::<Imu>();
 }
 
 settings! {

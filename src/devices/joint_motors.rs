@@ -121,14 +121,40 @@ impl ServoSettings {
     ) -> Result<(Motors, Vec<Gains>), Problem> {
         let robot = builder.robot(self.robot.as_deref())?;
         let dofs = builder.joints(robot, self.joints.as_deref())?;
-        let stiffnesses =
-            self.stiffness.as_ref().map(|each| each.spread(dofs.len(), "stiffness")).transpose()?;
-        let dampings = self.damping.as_ref().map(|each| each.spread(dofs.len(), "damping")).transpose()?;
+        self.stiffness.as_ref().map(|each| each.spread(dofs.len(), "stiffness")).transpose()?;
+        self.damping.as_ref().map(|each| each.spread(dofs.len(), "damping")).transpose()?;
         let motors =
             Motors::new(builder, robot, dofs, quantities, self.command.as_ref(), (self.rate, self.delay))?;
 
-        let (tree, kinematics) = (builder.mechanism(robot).tree(), builder.mechanism(robot).kinematics());
-        let masses = builder.physics().plant(robot).mass_matrix(kinematics);
+        let gains = self.gains(&motors, builder.physics());
+        if gains.iter().any(|gains| gains.damping == 0.0) {
+            return Err(Problem::at("stiffness", "a servo with no stiffness has no default damping")
+                .help("set `damping`"));
+        }
+        Ok((motors, gains))
+    }
+
+    /// Makes them as they would have been built on the present state.
+    pub fn restart(
+        &self,
+        motors: &mut Motors,
+        gains: &mut Vec<Gains>,
+        physics: &Physics,
+        signals: &mut Signals,
+    ) {
+        motors.hold_still(physics, signals);
+        if self.stiffness.is_none() || self.damping.is_none() {
+            *gains = self.gains(motors, physics);
+        }
+    }
+
+    /// The defaults follow the inertia in the present posture.
+    fn gains(&self, motors: &Motors, physics: &Physics) -> Vec<Gains> {
+        let (robot, count) = (motors.robot, motors.joints.len());
+        let stiffnesses = self.stiffness.as_ref().and_then(|each| each.spread(count, "stiffness").ok());
+        let dampings = self.damping.as_ref().and_then(|each| each.spread(count, "damping").ok());
+        let (tree, kinematics) = (physics.mechanism(robot).tree(), physics.mechanism(robot).kinematics());
+        let masses = physics.plant(robot).mass_matrix(kinematics);
         let gains = motors.joints.iter().enumerate().map(|(index, &(dof, limits))| {
             let mut motion = DVector::zeros(masses.nrows());
             motion[dof] = 1.0;
@@ -147,12 +173,7 @@ impl ServoSettings {
                 tree.dofs()[dof].angular,
             )
         });
-        let gains: Vec<_> = gains.collect();
-        if gains.iter().any(|gains| gains.damping == 0.0) {
-            return Err(Problem::at("stiffness", "a servo with no stiffness has no default damping")
-                .help("set `damping`"));
-        }
-        Ok((motors, gains))
+        gains.collect()
     }
 }
 
@@ -165,6 +186,9 @@ pub struct Motors {
     commands: SignalRange,
     width: usize,
     pub channel: Channel,
+    /// Whether its targets are the positions at the start, and whether its commands arrive late.
+    holds_start: bool,
+    is_delayed: bool,
 }
 
 impl Motors {
@@ -218,17 +242,29 @@ impl Motors {
                 JointPort { actuator: builder.key().to_owned(), position: id(0), velocity: id(1), effort };
             builder.world_mut().resource_mut::<JointPorts>().0.insert((robot, dof), port);
         }
-        let mut channel = Channel::new(values.len(), rate, delay, builder.timestep());
-        if delay.0 > 0.0 {
-            // Until the first command gets through, the joint holds still.
-            let mechanism = builder.mechanism(robot);
-            channel.prime(
-                dofs.iter()
-                    .flat_map(|&dof| [mechanism.position(dof), 0.0, 0.0].into_iter().skip(first))
-                    .collect(),
-            );
+        let channel = Channel::new(values.len(), rate, delay, builder.timestep());
+        let (holds_start, is_delayed) = (first == 0 && initial.is_none(), delay.0 > 0.0);
+        let mut motors = Self { robot, joints, commands, width, channel, holds_start, is_delayed };
+        motors.prime(builder.physics());
+        Ok(motors)
+    }
+
+    /// Until the first command gets through its delay, each joint holds still.
+    fn prime(&mut self, physics: &Physics) {
+        if self.is_delayed {
+            let still = |&(dof, _): &(usize, _)| {
+                [physics.mechanism(self.robot).position(dof), 0.0, 0.0].into_iter().skip(3 - self.width)
+            };
+            self.channel.prime(self.joints.iter().flat_map(still).collect());
         }
-        Ok(Self { robot, joints, commands, width, channel })
+    }
+
+    /// Takes the present positions as those of the start.
+    fn hold_still(&mut self, physics: &Physics, signals: &mut Signals) {
+        self.prime(physics);
+        for (index, &(dof, _)) in self.joints.iter().enumerate().filter(|_| self.holds_start) {
+            signals.set(self.commands.id(index * self.width), physics.mechanism(self.robot).position(dof));
+        }
     }
 
     /// Sets each joint's drive to `law(index, commands, [position, velocity], limits)`.

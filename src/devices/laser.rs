@@ -10,11 +10,13 @@ use super::mount::{Instruments, Mount, settings};
 use crate::input::{NonNegative, Positive, Problem, suggest};
 use crate::model::Link;
 use crate::physics::{Hit, MechanismId, Part, Physics, Sight};
-use crate::simulation::{Builder, Kind, RegisterKind, Role, Signal, SignalId, SignalRange, Signals, Systems};
+use crate::simulation::{
+    Builder, Kind, RegisterKind, Restartable, Role, Signal, SignalId, SignalRange, Signals, Systems,
+};
 use crate::spatial::{Pose, Rotation, Vec3, transform_point};
 
 pub fn plugin(app: &mut App) {
-    app.init_resource::<Beams>().register_kind::<Laser>();
+    app.init_resource::<Beams>().register_kind::<Laser>().ignoring_start::<Laser>();
 }
 
 /// What a controller or a viewer may know of one ray of a range sensor.

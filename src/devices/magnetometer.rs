@@ -7,11 +7,11 @@ use super::Readout;
 use super::mount::{Instruments, Mount, settings};
 use crate::input::{NonNegative, Problem};
 use crate::physics::Physics;
-use crate::simulation::{Builder, Kind, RegisterKind, Role, Signal, Signals, Systems};
+use crate::simulation::{Builder, Kind, RegisterKind, Restartable, Role, Signal, Signals, Systems};
 use crate::spatial::Vec3;
 
 pub fn plugin(app: &mut App) {
-    app.register_kind::<Magnetometer>();
+    app.register_kind::<Magnetometer>().ignoring_start::<Magnetometer>();
 }
 
 settings! {

@@ -7,11 +7,11 @@ use super::Readout;
 use super::mount::{Instruments, Mount, settings};
 use crate::input::{NonNegative, Problem, suggest};
 use crate::physics::{Part, Physics};
-use crate::simulation::{Builder, Kind, RegisterKind, Role, Signal, SignalId, Signals, Systems};
+use crate::simulation::{Builder, Kind, RegisterKind, Restartable, Role, Signal, SignalId, Signals, Systems};
 use crate::spatial::{Pose, Rotation, Twist, Vec3, pose_from_rpy, rpy};
 
 pub fn plugin(app: &mut App) {
-    app.init_resource::<PoseSensors>().register_kind::<PoseSensor>();
+    app.init_resource::<PoseSensors>().register_kind::<PoseSensor>().ignoring_start::<PoseSensor>();
 }
 
 /// Where a controller reads one `pose` sensor.

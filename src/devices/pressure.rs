@@ -7,10 +7,10 @@ use super::Readout;
 use super::mount::{Instruments, Mount, settings, water};
 use crate::input::{NonNegative, Problem};
 use crate::physics::Physics;
-use crate::simulation::{Builder, Kind, RegisterKind, Role, Signal, Signals, Systems};
+use crate::simulation::{Builder, Kind, RegisterKind, Restartable, Role, Signal, Signals, Systems};
 
 pub fn plugin(app: &mut App) {
-    app.register_kind::<Pressure>();
+    app.register_kind::<Pressure>().ignoring_start::<Pressure>();
 }
 
 settings! {

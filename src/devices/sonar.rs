@@ -10,10 +10,10 @@ use super::mount::{Instruments, Mount, settings};
 use super::{Beam, Beams, Readout};
 use crate::input::{NonNegative, Positive, Problem};
 use crate::physics::{Physics, Sight};
-use crate::simulation::{Builder, Kind, RegisterKind, Role, Signal, Signals, Systems};
+use crate::simulation::{Builder, Kind, RegisterKind, Restartable, Role, Signal, Signals, Systems};
 
 pub fn plugin(app: &mut App) {
-    app.register_kind::<Sonar>();
+    app.register_kind::<Sonar>().ignoring_start::<Sonar>();
 }
 
 settings! {

@@ -9,10 +9,10 @@ use super::joint_motors::Motors;
 use super::servo_law;
 use crate::input::{Each, NonNegative, Positive, Problem};
 use crate::physics::Physics;
-use crate::simulation::{Builder, Kind, RegisterKind, Role, Signals, Systems};
+use crate::simulation::{Builder, Kind, RegisterKind, Restartable, Role, Signals, Systems};
 
 pub fn plugin(app: &mut App) {
-    app.register_kind::<Torque>();
+    app.register_kind::<Torque>().ignoring_start::<Torque>();
 }
 
 /// Applies a torque or force to joints, within their effort and speed limits.

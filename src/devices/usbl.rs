@@ -10,12 +10,12 @@ use super::mount::{Mount, settings};
 use crate::input::{Fraction, NonNegative, Positive, Problem};
 use crate::physics::Physics;
 use crate::simulation::{
-    Builder, Kind, Noise, RegisterKind, Role, Signal, SignalRange, Signals, Systems, Ticker,
+    Builder, Kind, LazyNoise, RegisterKind, Restartable, Role, Signal, SignalRange, Signals, Systems, Ticker,
 };
 use crate::spatial::Vec3;
 
 pub fn plugin(app: &mut App) {
-    app.register_kind::<Usbl>();
+    app.register_kind::<Usbl>().ignoring_start::<Usbl>();
 }
 
 settings! {
@@ -45,7 +45,7 @@ struct Usbl {
     mount: Mount,
     settings: Arc<Settings>,
     ticker: Ticker,
-    noise: Noise,
+    noise: LazyNoise,
     /// When each fix was taken and when it arrives, with the position that it gives.
     under_way: VecDeque<([f64; 2], Vec3)>,
     /// When the latest to have arrived was taken.
@@ -63,7 +63,7 @@ impl Kind for Usbl {
         Ok(Self {
             mount: settings.mount(builder)?,
             ticker: Ticker::new(Some(settings.rate.0), builder.timestep()),
-            noise: builder.noise(),
+            noise: LazyNoise::new(builder.key()),
             under_way: VecDeque::new(),
             taken: 0.0,
             outputs: builder.declare([Signal::vector("position", "m"), status].concat()),
@@ -84,6 +84,7 @@ impl Kind for Usbl {
 fn sense(mut sensors: Query<&mut Usbl>, physics: Res<Physics>, mut signals: ResMut<Signals>) {
     for mut sensor in &mut sensors {
         let Usbl { mount, settings, ticker, noise, under_way, taken, outputs } = &mut *sensor;
+        let noise = noise.stream(signals.seed);
         let (now, base) = (physics.time(), Vec3::from(settings.transceiver));
         if ticker.fires(physics.steps()) {
             let offset = mount.pose(&physics).translation.vector - base;

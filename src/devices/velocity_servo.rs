@@ -3,6 +3,8 @@
 //! The integral of a velocity error is a position error, so this is the position servo's spring
 //! and damper, tied to a reference that moves at the commanded speed.
 
+use std::sync::Arc;
+
 use bevy_app::App;
 use bevy_ecs::prelude::*;
 
@@ -10,10 +12,10 @@ use super::joint_motors::{Motors, ServoSettings};
 use super::servo_law::{FADE, Gains, servo};
 use crate::input::Problem;
 use crate::physics::Physics;
-use crate::simulation::{Builder, Kind, RegisterKind, Role, Signals, Systems};
+use crate::simulation::{Builder, Kind, RegisterKind, Restartable, Role, Signals, Systems};
 
 pub fn plugin(app: &mut App) {
-    app.register_kind::<VelocityServo>();
+    app.register_kind::<VelocityServo>().restarting(VelocityServo::restart);
 }
 
 #[derive(Clone, Copy, Default)]
@@ -27,7 +29,14 @@ struct Integral {
 struct VelocityServo {
     motors: Motors,
     gains: Vec<Gains>,
+    settings: Arc<ServoSettings>,
     integrals: Vec<Integral>,
+}
+
+impl VelocityServo {
+    fn restart(&mut self, physics: &Physics, signals: &mut Signals) {
+        self.settings.restart(&mut self.motors, &mut self.gains, physics, signals);
+    }
 }
 
 impl Kind for VelocityServo {
@@ -37,7 +46,12 @@ impl Kind for VelocityServo {
 
     fn build(settings: ServoSettings, builder: &mut Builder<'_>) -> Result<Self, Problem> {
         let (motors, gains) = settings.build(builder, 1..)?;
-        Ok(Self { integrals: vec![Integral::default(); gains.len()], motors, gains })
+        Ok(Self {
+            integrals: vec![Integral::default(); gains.len()],
+            motors,
+            gains,
+            settings: Arc::new(settings),
+        })
     }
 
     fn systems() -> Systems {
@@ -53,7 +67,7 @@ impl Kind for VelocityServo {
 fn actuate(mut servos: Query<&mut VelocityServo>, mut physics: ResMut<Physics>, signals: Res<Signals>) {
     let timestep = physics.stepping().timestep;
     for mut actuator in &mut servos {
-        let VelocityServo { motors, gains, integrals } = &mut *actuator;
+        let VelocityServo { motors, gains, integrals, .. } = &mut *actuator;
         motors.actuate(&mut physics, &signals, |index, commands, [position, speed], limits| {
             let (gains, integral) = (&gains[index], &mut integrals[index]);
             let wanted = limits.velocity.map_or(commands[0], |top| commands[0].clamp(-top, top));

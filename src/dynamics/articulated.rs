@@ -6,7 +6,7 @@
 use nalgebra::{DVector, Matrix6, Vector6};
 
 use super::{Kinematics, Tree};
-use crate::spatial::kernels::{add_matrix, add_outer, add_scaled, dot, subtract_outer, times};
+use crate::spatial::kernels::{add_matrix, add_outer, add_scaled, dot, subtract_outer, times, vectorised};
 use crate::spatial::{Twist, Vec3, Wrench};
 
 /// A factorised mass matrix, with the space to solve with it.
@@ -42,6 +42,14 @@ impl Articulated {
 
     /// Factorises the mass matrix, with `armature` added to its diagonal.
     pub fn factor(&mut self, tree: &Tree, kinematics: &Kinematics, armature: impl Fn(usize) -> f64) {
+        vectorised(
+            #[inline(always)]
+            || self.eliminate(tree, kinematics, armature),
+        );
+    }
+
+    #[inline(always)]
+    fn eliminate(&mut self, tree: &Tree, kinematics: &Kinematics, armature: impl Fn(usize) -> f64) {
         for (index, body) in tree.bodies().iter().enumerate().skip(1).rev() {
             let (nearer, own) = self.inertias.split_at_mut(index);
             let inertia = &mut own[0];

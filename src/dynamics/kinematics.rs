@@ -4,6 +4,7 @@ use nalgebra::DVector;
 
 use super::{Base, Motion, State, Tree};
 use crate::model::LinkId;
+use crate::spatial::kernels::vectorised;
 use crate::spatial::{Inertia, Pose, Rotation, Twist, Vec3, Wrench, compose, transform_point, translation};
 
 /// The pose and motion of every body at one state, in world axes about [`origin`](Self::origin).
@@ -55,6 +56,14 @@ impl Kinematics {
     /// The same about a given point, so that several trees can share one.
     pub(crate) fn update_about(&mut self, tree: &Tree, state: &State, origin: Vec3) {
         self.origin = origin;
+        vectorised(
+            #[inline(always)]
+            || self.update_bodies(tree, state),
+        );
+    }
+
+    #[inline(always)]
+    fn update_bodies(&mut self, tree: &Tree, state: &State) {
         self.poses[0] = translation(-self.origin);
         let world = tree.bodies()[0].inertia;
         self.inertias[0] = Inertia { centre: world.centre - self.origin, ..world };

@@ -11,13 +11,14 @@ mod rk4;
 mod sight;
 mod state;
 
+use std::collections::HashMap;
 use std::sync::Arc;
 
 use bevy_ecs::resource::Resource;
 use nalgebra::Matrix3;
 
 pub use collision::Hit;
-pub(crate) use collision::hull_volume;
+pub(crate) use collision::{MeshCache, hull_volume};
 pub use sight::Sight;
 pub(crate) use state::{Anisotropy, Governor, Latch, Motor, Shove, Tolerance, Troubles};
 pub use state::{
@@ -43,8 +44,8 @@ enum Stepper {
 pub(crate) struct SharedShapes(Arc<Shapes>);
 
 impl SharedShapes {
-    pub fn new(mechanisms: &[Mechanism]) -> Self {
-        Self(Arc::new(Shapes::new(mechanisms)))
+    pub fn new(mechanisms: &[Mechanism], cache: &Arc<MeshCache>) -> Self {
+        Self(Arc::new(Shapes::new(mechanisms, cache)))
     }
 }
 
@@ -55,13 +56,15 @@ pub struct Physics {
     /// As they were given.
     closures: Vec<Closure>,
     shapes: Arc<Shapes>,
+    /// The objects by their names.
+    objects: Arc<HashMap<String, MechanismId>>,
     stepper: Stepper,
 }
 
 impl Physics {
     /// A scene at time zero.
     pub fn new(mechanisms: Vec<Mechanism>, environment: Environment, stepping: Stepping) -> Self {
-        let shapes = SharedShapes::new(&mechanisms);
+        let shapes = SharedShapes::new(&mechanisms, &Arc::default());
         Self::sharing(mechanisms, &shapes, environment, stepping)
     }
 
@@ -78,7 +81,10 @@ impl Physics {
             Integrator::Rapier => Stepper::Rapier(Box::new(rapier::Stepper::new(&mut world, &shapes))),
             Integrator::Rk4 => Stepper::Rk4(Box::new(rk4::Stepper::new(&mut world, &shapes))),
         };
-        Self { world, closures: Vec::new(), shapes, stepper }
+        let objects = world.mechanisms.iter().enumerate().rev().filter(|(_, own)| own.model.is_object());
+        let objects =
+            Arc::new(objects.map(|(index, own)| (own.model.name().to_owned(), MechanismId(index))).collect());
+        Self { world, closures: Vec::new(), shapes, objects, stepper }
     }
 
     /// Advances by one timestep. After a divergence the state is still the last good one.
@@ -144,10 +150,12 @@ impl Physics {
     /// The robot of this name. Without a name it is the only robot.
     pub fn find_robot(&self, name: Option<&str>) -> Result<MechanismId, Problem> {
         let robots = || self.mechanisms().filter(|(_, mechanism)| !mechanism.model.is_object());
-        match (name, robots().next(), robots().count()) {
-            (Some(name), ..) => self.find("robot", name, false),
-            (None, Some((only, _)), 1) => Ok(only),
-            (None, None, _) => {
+        if let Some(name) = name {
+            return self.find("robot", name, false);
+        }
+        match (robots().next(), robots().nth(1)) {
+            (Some((only, _)), None) => Ok(only),
+            (None, _) => {
                 Err(Problem::new("this needs a robot, and the scene has none").help("add one under `robots`"))
             }
             _ => Err(Problem::new("the scene has several robots, so `robot` must name one")
@@ -157,7 +165,7 @@ impl Physics {
 
     /// The object of this name.
     pub fn find_object(&self, name: &str) -> Result<MechanismId, Problem> {
-        self.find("object", name, true)
+        self.objects.get(name).map_or_else(|| self.find("object", name, true), |&id| Ok(id))
     }
 
     /// The link that a scene writes as `robots.R.links.L` or `objects.O`.

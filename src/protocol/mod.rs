@@ -37,6 +37,8 @@ pub struct Server {
     simulation: Simulation,
     /// If it is not the scene's own.
     seed: Option<u64>,
+    /// Whether the run was built on the scene's own state. One that was not may differ in what no snapshot holds.
+    is_built_on_own_start: bool,
     /// The commands that have been set at time zero.
     early: IndexMap<SignalId, f64>,
     snapshots: HashMap<u64, Snapshot>,

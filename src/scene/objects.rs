@@ -21,6 +21,9 @@ const GHOST_OPACITY: f32 = 0.3;
 /// That of water, in kg/m³.
 const DEFAULT_DENSITY: f64 = 1000.0;
 
+/// A part of a mesh file, with its colour.
+type Coloured = (Arc<Mesh>, Option<[f32; 4]>);
+
 /// The link that an object or a payload is.
 fn link(
     scene: &Scene,
@@ -48,10 +51,7 @@ fn link(
     let (shape, parts) = shape(scene, settings, warnings)?;
     let visuals = match parts.is_empty() {
         true => vec![place(shape.clone(), colour)],
-        false => parts
-            .into_iter()
-            .map(|part| place(Shape::Mesh(Arc::new(part.mesh)), colour.or(part.colour)))
-            .collect(),
+        false => parts.into_iter().map(|(mesh, own)| place(Shape::Mesh(mesh), colour.or(own))).collect(),
     };
     let inertia = if settings.is_fixed() { Inertia::default() } else { inertia(settings, &shape)? };
     Ok(Link {
@@ -187,7 +187,7 @@ fn shape(
     scene: &Scene,
     settings: &ObjectSettings,
     warnings: &mut Vec<Diagnostic>,
-) -> Result<(Shape, Vec<MeshPart>), Problem> {
+) -> Result<(Shape, Vec<Coloured>), Problem> {
     let (radius, length) =
         (settings.radius.map_or(0.5, |radius| radius.0), settings.length.map_or(1.0, |length| length.0));
     let shape = match settings.shape {
@@ -218,7 +218,13 @@ fn shape(
                 Problem::at("mesh", format!("cannot use `{}`: {}", path.display(), error.message))
                     .help("name an STL, OBJ, DAE or glTF file, relative to the scene")
             })?;
-            return Ok((Shape::Mesh(Arc::new(Mesh::merged(parts.iter().map(|part| &part.mesh)))), parts));
+            let parts: Vec<_> =
+                parts.into_iter().map(|MeshPart { mesh, colour }| (Arc::new(mesh), colour)).collect();
+            let whole = match &parts[..] {
+                [(only, _)] if only.texture.is_none() => Arc::clone(only),
+                _ => Arc::new(Mesh::merged(parts.iter().map(|(mesh, _)| &**mesh))),
+            };
+            return Ok((Shape::Mesh(whole), parts));
         }
     };
     Ok((shape, Vec::new()))

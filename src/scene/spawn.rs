@@ -13,9 +13,9 @@ use crate::dynamics::State;
 use crate::environment::{Environment, Fluid, Orbit};
 use crate::input::{Diagnostic, Problem, suggest};
 use crate::model::{LinkId, Robot, UrdfOptions, read_urdf};
-use crate::physics::{Mechanism, MechanismId, Physics, SharedShapes, Stepping, Tolerance};
+use crate::physics::{Mechanism, MeshCache, Physics, SharedShapes, Stepping, Tolerance};
 use crate::record::{Check, Checks, ChecksPlugin};
-use crate::simulation::{Folder, Noise, Role, Signals, Simulation, SimulationPlugin};
+use crate::simulation::{Beginning, Folder, Noise, Role, Signals, Simulation, SimulationPlugin, set_states};
 
 const MOST_REMEMBERED: usize = 32;
 
@@ -24,13 +24,16 @@ type Setup = Arc<dyn Fn(&mut App) + Send + Sync>;
 /// What runs of one scene can share, whatever their seeds: the mechanisms at their start, and their shapes.
 pub(crate) struct Stock(Vec<Mechanism>, SharedShapes);
 
-type Start<'a> = (&'a OnceLock<Stock>, &'a [State]);
+/// A stock, which is filled if it is empty, the states that take the place of the mechanisms' own, and a place for the
+/// run's beginning if that is wanted.
+type Start<'a> = (&'a OnceLock<Stock>, &'a [State], Option<&'a OnceLock<Beginning>>);
 
-/// Spawns scenes. It holds a user's own plugins, and remembers the URDFs that it has read.
+/// Spawns scenes. It holds a user's own plugins, and remembers the URDFs that it has read and the hulls that it has made.
 #[derive(Clone, Default)]
 pub struct Spawner {
     plugins: Vec<Setup>,
     visual_meshes: bool,
+    meshes: Arc<MeshCache>,
     robots: Vec<(PathBuf, UrdfOptions, Robot, Vec<Diagnostic>)>,
 }
 
@@ -61,14 +64,14 @@ impl Spawner {
 
     /// The simulation at time zero. What is doubtful but usable is added to `warnings`.
     pub fn spawn(&mut self, scene: &Scene, warnings: &mut Vec<Diagnostic>) -> Result<Simulation, Diagnostic> {
-        self.spawn_from(scene, (&OnceLock::new(), &[]), warnings)
+        self.spawn_from(scene, (&OnceLock::new(), &[], None), warnings)
     }
 
-    /// The same from a stock, which it fills if that is empty. `states` take the place of the mechanisms' own starts.
+    /// The same from what runs of one scene share.
     pub(crate) fn spawn_from(
         &mut self,
         scene: &Scene,
-        (stock, states): Start<'_>,
+        start: Start<'_>,
         warnings: &mut Vec<Diagnostic>,
     ) -> Result<Simulation, Diagnostic> {
         let mut settings = scene.settings()?;
@@ -76,7 +79,7 @@ impl Spawner {
         if let Some(whole) = &whole {
             settings = whole.settings()?;
         }
-        self.build(whole.as_ref().unwrap_or(scene), &settings, (stock, states), warnings)
+        self.build(whole.as_ref().unwrap_or(scene), &settings, start, warnings)
             .map_err(|problem| scene.locate(problem))
     }
 
@@ -104,7 +107,7 @@ impl Spawner {
         &mut self,
         scene: &Scene,
         settings: &Settings,
-        (stock, states): Start<'_>,
+        (stock, states, beginning): Start<'_>,
         warnings: &mut Vec<Diagnostic>,
     ) -> Result<Simulation, Problem> {
         let stepping = Stepping {
@@ -122,7 +125,7 @@ impl Spawner {
         let fresh = stock.get().is_none().then(|| self.mechanisms(scene, settings, warnings)).transpose()?;
         let Stock(mechanisms, shapes) = stock.get_or_init(|| {
             let mechanisms = fresh.unwrap_or_default();
-            let shapes = SharedShapes::new(&mechanisms);
+            let shapes = SharedShapes::new(&mechanisms, &self.meshes);
             Stock(mechanisms, shapes)
         });
         surfaces::check_integrator(scene, settings, mechanisms, warnings)?;
@@ -132,11 +135,7 @@ impl Spawner {
             closures::add(&mut physics, name, closure)
                 .map_err(|problem| problem.under(&["closures", name]))?;
         }
-        for (id, state) in states.iter().enumerate().map(|(index, state)| (MechanismId(index), state)) {
-            if physics.mechanism(id).state() != state {
-                physics.set_state(id, state);
-            }
-        }
+        set_states(&mut physics, states);
 
         physics
             .environment()
@@ -145,6 +144,10 @@ impl Spawner {
             .try_for_each(|table| air_table::check_layout(&physics, table))?;
         let mut simulation =
             Simulation::new(self.app(), physics, settings.simulation.duration.0, settings.simulation.seed);
+        let EnvironmentSettings { air_table, fluid, .. } = &settings.environment;
+        simulation.is_built_on_state = air_table.is_some();
+        simulation.is_built_on_seed =
+            air_table.is_some() || fluid.as_ref().is_some_and(|own| own.waves.is_some());
         for (name, object) in &settings.objects {
             stairs::declare(&mut simulation.world_mut().resource_mut(), name, object);
         }
@@ -179,7 +182,11 @@ impl Spawner {
         });
         let checks = Checks(checks.collect::<Result<_, _>>()?);
         simulation.world_mut().insert_resource(checks);
-        simulation.start()?;
+        // A plugin of a user's may keep state that no snapshot holds.
+        match beginning.filter(|own| own.get().is_none() && self.plugins.is_empty()) {
+            Some(place) => drop(place.set(simulation.start_keeping()?)),
+            None => simulation.start()?,
+        }
         Ok(simulation)
     }
 

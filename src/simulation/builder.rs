@@ -1,5 +1,6 @@
 //! What a device can look up and declare while it is being built.
 
+use std::cell::Cell;
 use std::collections::HashMap;
 use std::path::PathBuf;
 use std::sync::Arc;
@@ -37,11 +38,13 @@ pub struct Builder<'a> {
     world: &'a mut World,
     key: &'a str,
     seed: u64,
+    /// Whether the device has taken the seed.
+    pub(super) is_seeded: Cell<bool>,
 }
 
 impl<'a> Builder<'a> {
     pub(super) fn new(world: &'a mut World, key: &'a str, seed: u64) -> Self {
-        Self { world, key, seed }
+        Self { world, key, seed, is_seeded: Cell::new(false) }
     }
 
     /// The device's scene key.
@@ -75,6 +78,7 @@ impl<'a> Builder<'a> {
 
     /// The device's own stream of random numbers.
     pub fn noise(&self) -> Noise {
+        self.is_seeded.set(true);
         Noise::new(self.seed, self.key)
     }
 

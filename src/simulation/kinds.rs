@@ -1,6 +1,6 @@
 //! The registry of sensors, actuators and controllers by their `kind`.
 
-use std::any::Any;
+use std::any::{Any, TypeId};
 use std::sync::Arc;
 
 use bevy_app::App;
@@ -87,6 +87,7 @@ pub struct KindInfo {
     pub name: &'static str,
     /// Makes the JSON Schema of its settings.
     pub schema: fn() -> Schema,
+    pub(super) id: TypeId,
     pub(super) spawn: fn(toml::Table, &mut Builder<'_>) -> Result<Entity, Problem>,
     pub(super) connect: fn(&mut World, Entity) -> Result<(), Problem>,
     pub(super) systems: fn() -> Systems,
@@ -153,6 +154,7 @@ impl RegisterKind for App {
             role: K::ROLE,
             name: K::NAME,
             schema: || schemars::schema_for!(K::Settings),
+            id: TypeId::of::<K>(),
             spawn: |settings, builder| {
                 let device = K::build(read_settings(settings)?, builder)?;
                 Ok(builder.world_mut().spawn(device).id())
@@ -173,14 +175,11 @@ impl RegisterKind for App {
             },
             save: |world, entity| Some(Arc::new(world.get::<K>(entity)?.clone())),
             load: |world, entity, saved, exactly| {
-                let (Some(saved), Some(mut fresh)) =
-                    (saved.downcast_ref::<K>(), world.get::<K>(entity).cloned())
-                else {
+                let (Some(saved), Some(own)) = (saved.downcast_ref::<K>(), world.get::<K>(entity)) else {
                     return;
                 };
-                if exactly {
-                    fresh.clone_from(saved);
-                } else {
+                let mut fresh = if exactly { saved } else { own }.clone();
+                if !exactly {
                     fresh.resume(saved);
                 }
                 world.entity_mut(entity).insert(fresh);

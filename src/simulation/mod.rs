@@ -8,6 +8,7 @@ mod derived;
 mod fluid_signals;
 mod kinds;
 mod noise;
+mod restart;
 mod signals;
 mod snapshot;
 mod state_signals;
@@ -23,7 +24,9 @@ pub use builder::{Builder, Folder};
 pub(crate) use builder::{Claims, Waiting};
 pub(crate) use derived::leaves;
 pub use kinds::{Device, Kind, KindInfo, Kinds, RegisterKind, Role, Systems};
+pub(crate) use noise::LazyNoise;
 pub use noise::Noise;
+pub(crate) use restart::{Beginning, Restartable, set_states};
 pub use signals::{Signal, SignalId, SignalRange, Signals};
 pub use snapshot::{Snapshot, TrackResource};
 pub use ticker::Ticker;
@@ -98,6 +101,11 @@ pub struct Simulation {
     meters: SystemState<(ResMut<'static, Signals>, Res<'static, Physics>)>,
     devices: Vec<Device>,
     seed: u64,
+    /// Whether anything in it has drawn from the seed, and whether anything but a device has read the state, while it was built.
+    pub(crate) is_built_on_seed: bool,
+    pub(crate) is_built_on_state: bool,
+    /// It stays true if a step panics, which leaves the schedule half run.
+    is_in_step: bool,
     total_steps: u64,
     /// Shared with this simulation's snapshots, and with no other's.
     identity: std::sync::Arc<()>,
@@ -115,17 +123,31 @@ impl Simulation {
         // One thread gives one order, and a step is too short to share out.
         schedule.set_executor(SingleThreadedExecutor::new());
         let total_steps = (duration / physics.stepping().timestep * (1.0 - ROUNDING)).ceil() as u64;
-        world.insert_resource(state_signals::declare(&physics));
+        let mut signals = state_signals::declare(&physics);
+        signals.seed = seed;
+        world.insert_resource(signals);
         world.insert_resource(physics);
         world.insert_resource(builder::Duration(duration));
         let meters = SystemState::new(&mut world);
-        Self { world, schedule, meters, devices: Vec::new(), seed, total_steps, identity: Default::default() }
+        Self {
+            world,
+            schedule,
+            meters,
+            devices: Vec::new(),
+            seed,
+            is_built_on_seed: false,
+            is_built_on_state: false,
+            is_in_step: false,
+            total_steps,
+            identity: Default::default(),
+        }
     }
 
     /// Adds a sensor, an actuator or a controller from its table, whose `kind` picks the type.
     pub fn add_device(&mut self, role: Role, name: &str, settings: toml::Table) -> Result<(), Problem> {
         let kind = self.world.resource::<Kinds>().find(role, &settings)?.clone();
-        if !self.devices.iter().any(|device| device.kind.role == role && device.kind.name == kind.name) {
+        if !self.devices.iter().rev().any(|device| device.kind.role == role && device.kind.name == kind.name)
+        {
             let earlier = self.devices.iter().enumerate().filter(|(_, device)| device.kind.role == role);
             let systems = earlier.fold((kind.systems)(), |systems, (index, _)| systems.after(Turn(index)));
             self.schedule.add_systems(systems.in_set(role.set()).in_set(Turn(self.devices.len())));
@@ -133,7 +155,9 @@ impl Simulation {
         let key = format!("{}.{name}", role.table());
         let mut own = settings.clone();
         own.remove("kind");
-        let entity = (kind.spawn)(own, &mut Builder::new(&mut self.world, &key, self.seed))?;
+        let mut builder = Builder::new(&mut self.world, &key, self.seed);
+        let entity = (kind.spawn)(own, &mut builder)?;
+        self.is_built_on_seed |= builder.is_seeded.get();
         self.devices.push(Device { key, kind, settings, entity });
         Ok(())
     }
@@ -151,19 +175,28 @@ impl Simulation {
 
     /// Connects the devices, and takes the first readings at time zero. It follows the last [`add_device`](Self::add_device).
     pub fn start(&mut self) -> Result<(), Problem> {
+        self.connect().map(|()| self.take_first_readings())
+    }
+
+    fn connect(&mut self) -> Result<(), Problem> {
         for device in &self.devices {
             let key: Vec<_> = device.key.splitn(2, '.').collect();
             (device.kind.connect)(&mut self.world, device.entity).map_err(|problem| problem.under(&key))?;
         }
+        Ok(())
+    }
+
+    fn take_first_readings(&mut self) {
         self.schedule.run(&mut self.world);
         self.world.resource_mut::<Progress>().started = true;
-        Ok(())
     }
 
     /// Takes one step. It may go on past the scene's duration, but not past a divergence.
     pub fn step(&mut self) -> Result<(), Divergence> {
         if self.divergence().is_none() {
+            self.is_in_step = true;
             self.schedule.run(&mut self.world);
+            self.is_in_step = false;
         }
         self.divergence().map_or(Ok(()), |divergence| Err(divergence.clone()))
     }

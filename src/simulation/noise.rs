@@ -9,13 +9,38 @@ use rand_pcg::Pcg64;
 #[derive(Clone, Debug)]
 pub struct Noise(Pcg64);
 
+/// FNV-1a, because the standard library's hash may change between releases.
+fn hash_of(key: &str) -> u64 {
+    key.bytes()
+        .fold(0xcbf2_9ce4_8422_2325_u64, |hash, byte| (hash ^ u64::from(byte)).wrapping_mul(0x100_0000_01b3))
+}
+
+/// The same stream, seeded when it is first used, so that a run can start again with another seed and the same devices.
+#[derive(Clone, Debug)]
+pub(crate) struct LazyNoise {
+    hash: u64,
+    stream: Option<Noise>,
+}
+
+impl LazyNoise {
+    pub fn new(key: &str) -> Self {
+        Self { hash: hash_of(key), stream: None }
+    }
+
+    /// The stream, in a run with this seed.
+    #[inline]
+    pub fn stream(&mut self, seed: u64) -> &mut Noise {
+        self.stream.get_or_insert_with(|| Noise::of(seed, self.hash))
+    }
+}
+
 impl Noise {
     /// The stream of the device with this key.
     pub fn new(seed: u64, key: &str) -> Self {
-        // FNV-1a, because the standard library's hash may change between releases.
-        let hash = key.bytes().fold(0xcbf2_9ce4_8422_2325_u64, |hash, byte| {
-            (hash ^ u64::from(byte)).wrapping_mul(0x100_0000_01b3)
-        });
+        Self::of(seed, hash_of(key))
+    }
+
+    fn of(seed: u64, hash: u64) -> Self {
         Self(Pcg64::new(u128::from(seed) << 64 | u128::from(hash), u128::from(hash)))
     }
 

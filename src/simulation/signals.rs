@@ -159,6 +159,8 @@ impl Table {
 pub struct Signals {
     catalogue: Arc<Catalogue>,
     table: Table,
+    /// That of the run's noise.
+    pub(crate) seed: u64,
 }
 
 impl Signals {

@@ -101,8 +101,10 @@ impl Simulation {
 
     fn load_devices(&mut self, snapshot: &Snapshot, exactly: bool) {
         snapshot.resources.iter().for_each(|restore| restore(&mut self.world));
-        for device in &self.devices {
-            if let Some((_, saved)) = snapshot.devices.iter().find(|(old, _)| old.key == device.key) {
+        for (index, device) in self.devices.iter().enumerate() {
+            // It is at the same place unless the scene was edited.
+            let mut candidates = snapshot.devices.get(index).into_iter().chain(&snapshot.devices);
+            if let Some((_, saved)) = candidates.find(|(old, _)| old.key == device.key) {
                 (device.kind.load)(&mut self.world, device.entity, saved, exactly);
             }
         }

@@ -3,6 +3,30 @@
 
 use nalgebra::{Matrix3, Matrix6, SMatrix, SVector, Vector6};
 
+/// Runs some work with AVX2 if the processor has it, unless the variable `FARHAND_AVX2` is 0. That holds for as much of the
+/// work as is inlined into it. Rust neither fuses nor reorders floating-point operations, so the bits are the same.
+#[inline(always)]
+pub fn vectorised<T>(work: impl FnOnce() -> T) -> T {
+    #[cfg(target_arch = "x86_64")]
+    {
+        static USES_AVX2: std::sync::LazyLock<bool> = std::sync::LazyLock::new(|| {
+            is_x86_feature_detected!("avx2")
+                && std::env::var_os("FARHAND_AVX2").is_none_or(|value| value != "0")
+        });
+
+        #[target_feature(enable = "avx2")]
+        fn with_avx2<T>(work: impl FnOnce() -> T) -> T {
+            work()
+        }
+
+        if *USES_AVX2 {
+            // SAFETY: the processor has AVX2.
+            return unsafe { with_avx2(work) };
+        }
+    }
+    work()
+}
+
 /// A matrix times a vector, as a sum of columns, which suits vector instructions.
 #[inline(always)]
 pub fn times<const N: usize>(matrix: &SMatrix<f64, N, N>, vector: &SVector<f64, N>) -> SVector<f64, N> {

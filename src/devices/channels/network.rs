@@ -8,7 +8,7 @@ use serde::Deserialize;
 use super::Relay;
 use crate::input::{Fraction, NonNegative, Positive, Problem};
 use crate::physics::Physics;
-use crate::simulation::{Builder, Kind, Noise, Role, Signals, Systems, Ticker};
+use crate::simulation::{Builder, Kind, LazyNoise, Role, Signals, Systems, Ticker};
 
 /// Sends all of its signals in one packet, which may come late, after a later one, or never.
 #[derive(Clone, Deserialize, JsonSchema)]
@@ -50,7 +50,7 @@ pub struct Network {
     relay: Relay,
     settings: Settings,
     ticker: Ticker,
-    noise: Noise,
+    noise: LazyNoise,
     /// The packets that have come from the channel before it.
     received: f64,
 }
@@ -65,7 +65,7 @@ impl Kind for Network {
         Ok(Self {
             relay,
             ticker: Ticker::new(Some(settings.rate.0), builder.timestep()),
-            noise: builder.noise(),
+            noise: LazyNoise::new(builder.key()),
             received: 0.0,
             settings,
         })
@@ -84,6 +84,7 @@ impl Kind for Network {
 fn carry(mut hops: Query<&mut Network>, physics: Res<Physics>, mut signals: ResMut<Signals>) {
     for mut hop in &mut hops {
         let Network { relay, settings, ticker, noise, received } = &mut *hop;
+        let noise = noise.stream(signals.seed);
         let due = match relay.upstream {
             Some(count) => std::mem::replace(received, signals.get(count)) != *received,
             None => ticker.fires(physics.steps()),

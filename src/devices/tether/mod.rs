@@ -113,6 +113,7 @@ pub(crate) fn add(
         cables.0.push((cable, range));
         states.0.push(state);
     }
+    simulation.is_built_on_state = true;
     simulation.world_mut().insert_resource(cables);
     simulation.world_mut().insert_resource(states);
     simulation.add_systems(pull.in_set(StepSet::Actuate));

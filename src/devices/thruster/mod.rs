@@ -9,13 +9,15 @@ use super::Channel;
 use super::mount::{Mount, settings};
 use crate::input::{NonNegative, Positive, Problem};
 use crate::physics::{Part, Physics};
-use crate::simulation::{Builder, Kind, RegisterKind, Role, Signal, SignalId, SignalRange, Signals, Systems};
+use crate::simulation::{
+    Builder, Kind, RegisterKind, Restartable, Role, Signal, SignalId, SignalRange, Signals, Systems,
+};
 use crate::spatial::{Vec3, Wrench};
 pub(super) use conversion::Conversion;
 use conversion::Propeller;
 
 pub fn plugin(app: &mut App) {
-    app.init_resource::<Thrusters>().register_kind::<Thruster>();
+    app.init_resource::<Thrusters>().register_kind::<Thruster>().ignoring_start::<Thruster>();
 }
 
 /// What a controller or a viewer may know of one thruster.

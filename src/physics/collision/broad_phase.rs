@@ -2,11 +2,12 @@
 //!
 //! Shapes whose boxes overlap in Parry's tree are a pair. Each pair keeps a separating axis and the clearance along it,
 //! which holds until the shapes' motion against each other has used it up. So what is still, far, or moving along with
-//! its neighbour costs almost nothing.
+//! its neighbour costs almost nothing. That bound is loose for links that turn fast. Where it fails, the gap along the axis
+//! is measured at the poses that the shapes are heading for.
 
 use std::sync::Arc;
 
-use rapier3d_f64::math::Vector;
+use rapier3d_f64::math::{Matrix, Rotation, Vector};
 use rapier3d_f64::parry::bounding_volume::{Aabb, BoundingVolume};
 use rapier3d_f64::parry::partitioning::Bvh;
 
@@ -40,6 +41,8 @@ pub struct Pair<T> {
     /// It is there once they have been near.
     pub state: Option<Box<PairState<T>>>,
     is_near: bool,
+    /// Whether it is apart in this step only by its gap at the poses ahead.
+    is_grazing: bool,
     /// The clearance at the last measurement, plus what the two had turned by then.
     clearance: f64,
     /// The axis along which that holds, in the world. It is zero if it holds in every direction.
@@ -54,6 +57,7 @@ struct Motion {
     frame: Frame,
     centre: Vector,
     velocity: Vector,
+    angular: Vector,
     /// The most speed that its turning gives its outline.
     swing: f64,
 }
@@ -61,12 +65,18 @@ struct Motion {
 /// What is known of one shape. Lengths are in m.
 #[derive(Clone, Default)]
 struct Tracked {
+    /// At the start of the step, and at its end once `has_ended`.
     start: Motion,
+    end: Motion,
+    has_ended: bool,
     /// The most that its turning has moved its outline so far.
     turned: f64,
     /// How far its centre is taken to move in the look-ahead, and how far beside that any point of it may.
     sweep: Vector,
     spread: f64,
+    /// Its frame at the end of the look-ahead, once that has been asked for, and how far its outline may be from there.
+    ahead: Option<Frame>,
+    doubt: f64,
     /// By how much its motion in the last step missed the prediction.
     deviation: f64,
     /// Its box in the tree, with its centre then and the reading of `turned` at which it could leave the box.
@@ -84,9 +94,11 @@ pub struct BroadPhase<T> {
     /// The indices of those that may touch in this step.
     pub near: Vec<usize>,
     tracked: Vec<Tracked>,
-    /// The shapes that move, each with its motion at the end of the last step.
-    moving: Vec<(usize, Motion)>,
-    /// Whether a state was set since then.
+    /// The shapes that move.
+    moving: Vec<usize>,
+    /// Whether any pair is apart only by its gap at the predicted poses.
+    any_grazing: bool,
+    /// Whether a state was set since the last step.
     is_stale: bool,
     /// The moving shapes that need a box, since they can meet more than the ground.
     boxed: Vec<usize>,
@@ -107,12 +119,79 @@ impl Motion {
             frame,
             centre: arm + origin,
             velocity: to_vector(&twist.linear) + angular.cross(arm),
+            angular,
             swing: shape.bounds.swing(&frame.rotation, angular),
         }
     }
+
+    /// Its frame after a time, if it goes on as it does.
+    fn after(&self, time: f64) -> Frame {
+        let half = self.angular * (time / 2.0);
+        // The first two terms of the tangent's series.
+        let axis = half * (1.0 + half.length_squared() / 3.0);
+        let turn = Matrix::from_quat(Rotation::from_xyzw(axis.x, axis.y, axis.z, 1.0).normalize());
+        let translation = self.centre + self.velocity * time + turn * (self.frame.translation - self.centre);
+        Frame { rotation: turn * self.frame.rotation, translation }
+    }
+
+    /// The most that its outline leaves the chord of its path in that time.
+    fn sagitta(&self, time: f64) -> f64 {
+        self.swing * time * (self.angular.length() * time / 8.0)
+    }
 }
 
-impl<T> Pair<T> {
+/// The gap between two shapes with these frames along an axis, if there is one and each is the ground or has a convex hull.
+#[inline]
+fn gap_along([first, second]: [&Placed; 2], frames: [&Frame; 2], axis: Vector) -> Option<f64> {
+    if axis == Vector::ZERO {
+        return None;
+    }
+    let near = match first.is_ground() {
+        true => frames[0].translation.dot(axis),
+        false => first.collider().bounding_solid(*frames[0])?.extent(axis),
+    };
+    Some(-second.collider().bounding_solid(*frames[1])?.extent(-axis) - near)
+}
+
+impl Tracked {
+    /// Its frame at the end of a look-ahead of this time.
+    #[inline]
+    fn ahead(&mut self, time: f64) -> &Frame {
+        let (motion, left) =
+            if self.has_ended { (&self.end, time - time / LOOK_AHEAD) } else { (&self.start, time) };
+        self.ahead.get_or_insert_with(|| motion.after(left))
+    }
+}
+
+impl<T: Default> Pair<T> {
+    /// Decides whether a pair whose clearance is used up is near, within a look-ahead of this time.
+    fn look(&mut self, shapes: [&Placed; 2], tracked: &mut [Tracked], time: f64) {
+        let [first, second] = tracked.get_disjoint_mut(self.shapes).expect("a pair is of two shapes");
+        if std::mem::take(&mut self.is_grazing) && self.is_apart_ahead(shapes, [first, second], time) {
+            self.is_grazing = true;
+            return;
+        }
+        let manifold = self.state.as_ref().map(|state| &state.manifold).filter(|own| !own.is_empty());
+        if manifold.is_some_and(Manifold::is_touching) {
+            self.is_near = true;
+            return;
+        }
+        let has_points = manifold.is_some();
+        if let Some(manifold) = manifold.filter(|own| own.hints.normal != Vector::ZERO) {
+            self.axis = first.start.frame.rotation * manifold.hints.normal;
+        }
+        self.is_near =
+            !(self.renew(shapes, [first, second]) && self.stays_apart(shapes, [first, second], time));
+        if self.is_near && !has_points && !(shapes[0].is_ground() && self.axis != Vector::ZERO) {
+            self.measure(shapes, [first, second]);
+            self.is_near = !self.stays_apart(shapes, [first, second], time);
+        }
+        if self.is_near && !has_points {
+            self.state.get_or_insert_default().manifold.hints.normal =
+                first.start.frame.local_direction(self.axis).normalize_or_zero();
+        }
+    }
+
     /// Whether the shapes stay apart through the look-ahead, as far as the last measurement shows.
     #[inline]
     fn is_clear(&self, [first, second]: [&Tracked; 2]) -> bool {
@@ -126,6 +205,31 @@ impl<T> Pair<T> {
         } else {
             left + self.axis.dot(moved).min(self.axis.dot(ahead)) > 0.0
         }
+    }
+
+    /// Whether the shapes are apart along the axis, both now and at the end of a look-ahead of this time.
+    fn stays_apart(&mut self, shapes: [&Placed; 2], [first, second]: [&mut Tracked; 2], time: f64) -> bool {
+        let gap = self.clearance - first.turned - second.turned;
+        self.is_clear([first, second]) || {
+            self.is_grazing = gap
+                > first.start.sagitta(time) + second.start.sagitta(time) + self.scale.penetration
+                && self.is_apart_ahead(shapes, [first, second], time);
+            self.is_grazing
+        }
+    }
+
+    fn is_apart_ahead(&self, shapes: [&Placed; 2], [first, second]: [&mut Tracked; 2], time: f64) -> bool {
+        let least = first.start.sagitta(time) + second.start.sagitta(time) + first.doubt + second.doubt;
+        let gap = gap_along(shapes, [first.ahead(time), second.ahead(time)], self.axis);
+        gap.is_some_and(|gap| gap > least)
+    }
+
+    /// Measures the clearance along the same axis again, and returns whether it could.
+    fn renew(&mut self, shapes: [&Placed; 2], [first, second]: [&Tracked; 2]) -> bool {
+        let gap = gap_along(shapes, [&first.start.frame, &second.start.frame], self.axis);
+        self.clearance = gap.unwrap_or(f64::NEG_INFINITY) + first.turned + second.turned;
+        self.offset = second.start.centre - first.start.centre;
+        gap.is_some()
     }
 
     fn measure(&mut self, shapes: [&Placed; 2], [first, second]: [&Tracked; 2]) {
@@ -149,7 +253,8 @@ impl<T: Default> BroadPhase<T> {
         let (placed, mechanisms) = (&shapes.placed, &world.mechanisms[..]);
         let mut tracked: Vec<_> = placed
             .iter()
-            .map(|shape| Tracked { start: Motion::of(shape, mechanisms), ..Tracked::default() })
+            .map(|shape| Motion::of(shape, mechanisms))
+            .map(|start| Tracked { start, end: start, ..Tracked::default() })
             .collect();
         let (grounds, solids): (Vec<_>, Vec<_>) =
             (0..placed.len()).partition(|&index| placed[index].shape.as_halfspace().is_some());
@@ -168,8 +273,9 @@ impl<T: Default> BroadPhase<T> {
             shapes: Arc::clone(shapes),
             pairs: Vec::new(),
             near: Vec::new(),
-            moving: solids.iter().copied().filter(moves).map(|index| (index, tracked[index].start)).collect(),
+            moving: solids.iter().copied().filter(moves).collect(),
             is_stale: false,
+            any_grazing: false,
             boxed: solids.iter().copied().filter(moves).filter(needs_box).collect(),
             tree: tree_of(fixed),
             tracked,
@@ -193,7 +299,19 @@ impl<T: Default> BroadPhase<T> {
             let size = first.size.min(second.size);
             let scale = PairScale { size, penetration: tolerance.penetration(size) };
             let (axis, offset, clearance) = (Vector::ZERO, Vector::ZERO, f64::NEG_INFINITY);
-            pairs.insert(place, Pair { shapes, scale, state: None, is_near: false, clearance, axis, offset });
+            pairs.insert(
+                place,
+                Pair {
+                    shapes,
+                    scale,
+                    state: None,
+                    is_near: false,
+                    is_grazing: false,
+                    clearance,
+                    axis,
+                    offset,
+                },
+            );
         }
     }
 
@@ -219,32 +337,35 @@ impl<T: Default> BroadPhase<T> {
         }
         let timestep = world.stepping.timestep;
         let fall = FALL * world.environment.gravity.norm() * timestep * timestep;
-        for (index, end) in &mut self.moving {
-            let (shape, tracked) = (&self.shapes.placed[*index], &mut self.tracked[*index]);
+        for &index in &self.moving {
+            let (shape, tracked) = (&self.shapes.placed[index], &mut self.tracked[index]);
             if self.is_stale {
-                *end = Motion::of(shape, &world.mechanisms);
+                tracked.end = Motion::of(shape, &world.mechanisms);
             }
+            let end = &tracked.end;
             tracked.turned += shape.bounds.turned(&tracked.start.frame.rotation, &end.frame.rotation);
-            tracked.start = *end;
+            (tracked.start, tracked.has_ended) = (*end, false);
             tracked.sweep = end.velocity * (LOOK_AHEAD * timestep);
-            tracked.spread = (end.swing * LOOK_AHEAD * timestep).min(2.0 * shape.bounds.radius)
-                + fall.max(DEVIATION * tracked.deviation)
-                + self.tolerance.penetration(shape.bounds.size);
+            let least = self.tolerance.penetration(shape.bounds.size);
+            (tracked.ahead, tracked.doubt) = (None, fall.max(DEVIATION * tracked.deviation) + least);
+            tracked.spread =
+                (end.swing * LOOK_AHEAD * timestep).min(2.0 * shape.bounds.radius) + tracked.doubt;
         }
         self.is_stale = false;
-        self.pairs.iter_mut().for_each(|pair| pair.is_near = false);
-        self.scan(|_| {});
+        self.pairs.iter_mut().for_each(|pair| (pair.is_near, pair.is_grazing) = (false, false));
+        self.scan(LOOK_AHEAD * timestep, |_| {});
     }
 
     /// Looks again after the step, where a body did not move as predicted. It tells `missed` of the shapes of each pair
     /// that may have touched though it was not near, and which now is.
     #[inline]
     pub fn verify(&mut self, world: &World, missed: impl FnMut([&Placed; 2])) {
-        let (timestep, mut any) = (world.stepping.timestep, false);
-        for (index, end) in &mut self.moving {
-            let (shape, tracked) = (&self.shapes.placed[*index], &mut self.tracked[*index]);
-            let start = &tracked.start;
-            *end = Motion::of(shape, &world.mechanisms);
+        let (timestep, mut any) = (world.stepping.timestep, self.any_grazing);
+        for &index in &self.moving {
+            let (shape, tracked) = (&self.shapes.placed[index], &mut self.tracked[index]);
+            (tracked.end, tracked.has_ended) = (Motion::of(shape, &world.mechanisms), true);
+            (tracked.ahead, tracked.doubt) = (None, 0.0);
+            let (start, end) = (&tracked.start, &tracked.end);
             let sweep = end.centre - start.centre + end.velocity * ((LOOK_AHEAD - 1.0) * timestep);
             let limit = 2.0 * shape.bounds.radius;
             let swing = ((start.swing / 2.0 + end.swing) * timestep).min(limit);
@@ -257,15 +378,16 @@ impl<T: Default> BroadPhase<T> {
             }
         }
         if any {
-            self.scan(missed);
+            self.scan(LOOK_AHEAD * timestep, missed);
         }
     }
 
-    /// Adds to the pairs that are near, and tells of each that it adds.
-    fn scan(&mut self, mut added: impl FnMut([&Placed; 2])) {
+    /// Adds to the pairs that are near within a look-ahead of this time, and tells of each that it adds.
+    fn scan(&mut self, time: f64, mut added: impl FnMut([&Placed; 2])) {
         self.move_boxes();
         self.near.clear();
-        let Self { shapes, pairs, near, tracked, .. } = self;
+        self.any_grazing = false;
+        let Self { shapes, pairs, near, tracked, any_grazing, .. } = self;
         let mut count = 0;
         pairs.retain_mut(|pair| {
             let own = pair.shapes.map(|index| &tracked[index]);
@@ -277,16 +399,9 @@ impl<T: Default> BroadPhase<T> {
                 {
                     return false;
                 }
-                if pair.state.as_ref().is_none_or(|state| state.manifold.is_empty()) {
-                    pair.measure(shapes.pair(pair.shapes), own);
-                }
-                pair.is_near = !pair.is_clear(own);
+                pair.look(shapes.pair(pair.shapes), tracked, time);
+                *any_grazing |= pair.is_grazing;
                 if pair.is_near {
-                    let hints = &mut pair.state.get_or_insert_default().manifold;
-                    if hints.is_empty() {
-                        hints.hints.normal =
-                            own[0].start.frame.local_direction(pair.axis).normalize_or_zero();
-                    }
                     added(shapes.pair(pair.shapes));
                 }
             }

@@ -9,6 +9,7 @@ use rapier3d_f64::parry::query::gjk::{GJKResult, VoronoiSimplex};
 use rapier3d_f64::parry::shape::SupportMap;
 
 use super::faces::{Clipper, ManifoldPoint, Outline, Query, reduce};
+use super::rim::edge_on_cylinder;
 use super::solid::{Core, Curvature, Solid};
 
 /// A unit direction from the first solid to the second, and the gap between them along it.
@@ -84,7 +85,8 @@ fn nearest_corner(
     query: &Query,
 ) -> Option<(Axis, Vector)> {
     let sign = if side == 0 { 1.0 } else { -1.0 };
-    let corner = matches!(solids[side].core, Core::Hull(_) | Core::Simplex(_) | Core::Cuboid(_))
+    let has_closed_form = !matches!(solids[1 - side].core, Core::Hull(_) | Core::Simplex(_));
+    let corner = (solids[side].is_polyhedron() && has_closed_form)
         .then(|| solids[side].support(start.normal * sign))?;
     let (toward, distance) = (solids[1 - side].nearest_on_core(corner)? - corner).normalize_and_length();
     let gap = distance - solids[1 - side].radius;
@@ -95,18 +97,42 @@ fn nearest_corner(
     })
 }
 
+/// The same where an edge of one solid is nearest to the other, which is a cylinder. A triangle's three edges are tried, and
+/// of another polyhedron the one that leads.
+fn nearest_edge(solids: [&Solid<'_>; 2], side: usize, start: Axis, query: &Query) -> Option<(Axis, Vector)> {
+    let (own, cylinder, sign) = (solids[side], solids[1 - side], if side == 0 { 1.0 } else { -1.0 });
+    if !own.is_polyhedron() || !matches!(cylinder.core, Core::Cylinder { .. }) {
+        return None;
+    }
+    let nearest = |ends: [Vector; 2]| {
+        let (toward, point) = edge_on_cylinder(ends, cylinder)?;
+        let (height, rounding) = (point.dot(toward), 1e-3 * query.deeper());
+        let gap = (own.extent(toward) <= height + rounding).then(|| -cylinder.extent(-toward) - height)?;
+        (gap >= start.gap.max(-query.shallow()) - query.deeper()).then(|| {
+            (Axis { normal: toward * sign, gap }, if side == 0 { point } else { point + toward * gap })
+        })
+    };
+    match own.core {
+        Core::Simplex(&[a, b, c]) => nearest([a, b]).or_else(|| nearest([b, c])).or_else(|| nearest([c, a])),
+        _ => nearest(own.edge(start.normal * sign, 1.0)?.ends),
+    }
+}
+
 /// The axis of the widest gap or the least penetration, with the point of the first solid there. If the solids are out of
 /// reach, it is any axis that shows that, with no point.
 ///
-/// Crossing lines and corners have closed forms. GJK finds the rest, but is ill-conditioned for solids that touch, and hands those that penetrate to the far slower EPA. So where `start`
-/// is nearly right they are first parted along it. That leaves the nearest features as they are.
+/// Rims, crossing lines and corners have closed forms. GJK finds the rest, but is ill-conditioned for solids that touch, and
+/// hands those that penetrate to the far slower EPA. So where `start` is nearly right they are first parted along it. That
+/// leaves the nearest features as they are.
 pub fn closest(solids: [&Solid<'_>; 2], mut start: Axis, query: &Query) -> (Axis, Option<Vector>) {
     /// The gap to which the cores are parted, and the most that they are moved for it, as shares of the size.
     const PARTED: f64 = 5e-3;
     const MOST_SHIFT: f64 = 0.1;
     const MOST_PASSES: usize = 4;
 
-    let in_closed_form = crossing_lines(solids, start, query)
+    let in_closed_form = (0..2)
+        .find_map(|side| nearest_edge(solids, side, start, query))
+        .or_else(|| crossing_lines(solids, start, query))
         .or_else(|| (0..2).find_map(|side| nearest_corner(solids, side, start, query)));
     if let Some((axis, witness)) = in_closed_form {
         return (axis, (axis.gap <= query.reach).then_some(witness));
@@ -174,6 +200,13 @@ pub fn separate(solids: [&Solid<'_>; 2], start: Axis, query: &Query) -> (Axis, O
     }
 }
 
+/// The normal of the face of one solid that looks most along a normal from the first to the second, in that sense.
+#[inline]
+fn face_toward(solids: [&Solid<'_>; 2], side: usize, normal: Vector) -> Option<Vector> {
+    let sign = if side == 0 { 1.0 } else { -1.0 };
+    Some(solids[side].face_normal(normal * sign)? * sign)
+}
+
 /// The space in which the points are found.
 #[derive(Clone, Default)]
 pub struct Convex {
@@ -182,11 +215,12 @@ pub struct Convex {
 }
 
 impl Convex {
-    /// Adds the points, and returns the axis that the next call should start from.
+    /// Adds the points, and returns the axis that the next call should start from. `is_off_faces` says whether the solids met
+    /// on no face in the last call, and is brought up to date.
     pub fn find(
         &mut self,
         solids: [&Solid<'_>; 2],
-        last_normal: Vector,
+        (last_normal, is_off_faces): (Vector, &mut bool),
         query: &Query,
         points: &mut Vec<ManifoldPoint>,
     ) -> Axis {
@@ -196,7 +230,10 @@ impl Convex {
         }
         let has_ball = solids.iter().any(|solid| matches!(solid.core, Core::Point));
         let least = (start.gap - query.tolerance).max(-query.shallow());
-        if !has_ball && let Some(axis) = self.rest_on_a_face(solids, start.normal, least, query, points) {
+        if !has_ball
+            && !std::mem::take(is_off_faces)
+            && let Some(axis) = self.rest_on_a_face(solids, start.normal, least, query, points)
+        {
             return axis;
         }
         let (axis, witness) = separate(solids, start, query);
@@ -208,6 +245,7 @@ impl Convex {
             && let Some(witness) = witness
         {
             let first = points.len();
+            *is_off_faces = true;
             add_edge_points(solids, axis, witness, query, points);
             if !has_ball {
                 self.look_ahead(solids, axis.normal, first, query, points);
@@ -219,8 +257,7 @@ impl Convex {
     /// The axis of the face of one solid that looks most along a normal from the first to the second.
     #[inline]
     pub fn face_axis(solids: [&Solid<'_>; 2], side: usize, normal: Vector) -> Option<Axis> {
-        let sign = if side == 0 { 1.0 } else { -1.0 };
-        Some(Axis::between(solids, solids[side].face_normal(normal * sign)? * sign))
+        Some(Axis::between(solids, face_toward(solids, side, normal)?))
     }
 
     /// Tries each solid's face toward a normal, if the gap along it is at least `least`. It returns the axis of one that
@@ -299,10 +336,7 @@ impl Convex {
         /// The cosine of the steepest face that counts.
         const LEVEL: f64 = 0.95;
 
-        let faces = [0, 1].into_iter().filter_map(|side| {
-            let sign = if side == 0 { 1.0 } else { -1.0 };
-            Some((side, solids[side].face_normal(normal * sign)? * sign))
-        });
+        let faces = (0..2).filter_map(|side| Some((side, face_toward(solids, side, normal)?)));
         let levelest = faces.max_by(|a, b| a.1.dot(normal).total_cmp(&b.1.dot(normal)));
         let (Some((side, face)), found) =
             (levelest.filter(|(_, face)| face.dot(normal) > LEVEL), points.len())

@@ -68,6 +68,13 @@ impl Manifold {
         self.points.is_empty()
     }
 
+    /// Whether the shapes touched when it last looked.
+    pub fn is_touching(&self) -> bool {
+        self.found_at
+            .as_ref()
+            .is_some_and(|(_, query)| self.points.iter().any(|point| point.gap < query.tolerance))
+    }
+
     /// The widest gap that its points cover, in m.
     pub fn reach(&self) -> f64 {
         self.found_at.as_ref().map_or(0.0, |(_, query)| query.reach)

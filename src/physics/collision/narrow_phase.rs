@@ -89,6 +89,7 @@ fn starting_normal(solids: [&Solid<'_>; 2], last_normal: Vector) -> Vector {
 pub struct Hints {
     /// The separating axis of the two shapes or their hulls, or zero.
     pub normal: Vector,
+    is_off_faces: bool,
     sheet_normals: Vec<Vector>,
 }
 
@@ -129,7 +130,8 @@ impl NarrowPhase {
 
     fn find_convex(&mut self, solids: [&Solid<'_>; 2], query: &Query, hints: &mut Hints) {
         let start = starting_normal(solids, hints.normal);
-        hints.normal = self.convex.find(solids, start, query, &mut self.points).normal;
+        hints.normal =
+            self.convex.find(solids, (start, &mut hints.is_off_faces), query, &mut self.points).normal;
     }
 
     /// The same, where the first shape is a ground or a sheet.

@@ -1,18 +1,17 @@
 //! The links' collision shapes in Parry, and which pairs of them may touch.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 use std::f64::consts::FRAC_PI_2;
-use std::sync::{Arc, Mutex, OnceLock, PoisonError};
+use std::sync::{Arc, Mutex, PoisonError};
 
 use rapier3d_f64::geometry::SharedShape;
 use rapier3d_f64::math::Vector;
 use rapier3d_f64::parry::bounding_volume::{Aabb, BoundingVolume};
 use rapier3d_f64::parry::partitioning::Bvh;
-use rapier3d_f64::parry::shape::ConvexPolyhedron;
 
 use super::bounds::Bounds;
 use super::convert::{from_vector, to_frame, to_pose, to_vector};
-use super::hull::steady;
+use super::meshes::{Forms, Made, MeshCache};
 use super::narrow_phase::Collider;
 use super::seams::Seam;
 use super::sheet::{bounding_box, is_sheet};
@@ -21,14 +20,7 @@ use super::solid::Frame;
 use super::terrain::height_field;
 use crate::model::{LinkId, Mesh, Shape};
 use crate::physics::state::{Anisotropy, Mechanism, MechanismId, MeshCollision, Part, Surface, Tolerance};
-use crate::spatial::{Pose, Rotation, Twist, Vec3, between, rotation, translation};
-
-/// A mesh that keeps its hollows, in the form that each stepper needs. Each form is made when it is first asked for.
-struct Hollow {
-    mesh: Arc<Mesh>,
-    shell: OnceLock<Shell>,
-    decomposition: OnceLock<SharedShape>,
-}
+use crate::spatial::{Pose, Rotation, Twist, Vec3, between, rotation};
 
 /// One collision shape on its body.
 pub struct Placed {
@@ -45,18 +37,15 @@ pub struct Placed {
     pub self_collision: bool,
     /// The nearest body toward the root that has a shape.
     neighbour: Option<usize>,
-    hollow: Option<Arc<Hollow>>,
+    hollow: Option<Arc<Forms>>,
+    /// Whether an earlier one has the same shape.
+    is_repeated: bool,
     seams: Vec<Seam>,
 }
 
 impl Placed {
     fn shell(&self) -> Option<&Shell> {
-        let (hollow, mesh) = (self.hollow.as_ref()?, self.shape.as_trimesh()?);
-        Some(
-            hollow
-                .shell
-                .get_or_init(|| Shell::new(mesh, ConvexPolyhedron::from_convex_hull(mesh.vertices()))),
-        )
+        self.hollow.as_ref()?.shell()
     }
 
     #[inline]
@@ -72,23 +61,15 @@ impl Placed {
         })
     }
 
-    /// Its shape for Rapier, which takes a hollow mesh as convex parts. Those and hulls are copies, since Rapier's contacts
-    /// are told apart by their shapes' addresses.
+    /// Its shape for Rapier, which takes a hollow mesh as convex parts. Rapier's contacts are told apart by their
+    /// shapes' addresses, so it is a copy, unless it is the first use of a mesh's triangles or a terrain.
     pub fn rapier_shape(&self) -> SharedShape {
-        let copy = |shape: &SharedShape| SharedShape(shape.clone_dyn().into());
-        let Some(hollow) = &self.hollow else {
-            return if is_sheet(&*self.shape) { self.shape.clone() } else { copy(&self.shape) };
-        };
-        let decompose = || {
-            let (shape, offset) =
-                rapier_shape(&Shape::Mesh(Arc::clone(&hollow.mesh)), MeshCollision::Decomposition);
-            if offset == Pose::identity() {
-                shape
-            } else {
-                SharedShape::compound(vec![(to_pose(&offset), shape)])
-            }
-        };
-        copy(hollow.decomposition.get_or_init(decompose))
+        let shape = self.hollow.as_ref().map_or(&self.shape, |forms| forms.decomposition());
+        if is_sheet(&**shape) && !self.is_repeated {
+            shape.clone()
+        } else {
+            SharedShape(shape.clone_dyn().into())
+        }
     }
 
     /// Whether the points of a contact with another shape are no surface, because a fixed solid lies flush there. The
@@ -147,19 +128,15 @@ impl Placed {
     }
 }
 
-/// Rapier's shape, and its pose in our shape's frame.
-type Made = (SharedShape, Pose);
-
 /// All collision shapes. There are none in a scene where nothing can touch.
 #[derive(Default)]
 pub struct Shapes {
     pub placed: Vec<Placed>,
     excluded: Vec<(MechanismId, [LinkId; 2])>,
-    /// Each mesh or terrain whose exact shape has been made, by its address, which its entry keeps from being used again.
-    exact: Mutex<HashMap<usize, (Shape, Made)>>,
-    /// The same for hulls and hollow meshes, so that a mesh that is used many times is prepared once.
-    hulls: HashMap<usize, (Shape, Made)>,
-    hollows: HashMap<usize, Arc<Hollow>>,
+    cache: Arc<MeshCache>,
+    /// Each mesh and terrain that has been looked up, by its address, which its entry keeps from being used again.
+    meshes: Mutex<HashMap<usize, (Shape, Arc<Forms>)>>,
+    terrains: Mutex<HashMap<usize, (Shape, SharedShape)>>,
 }
 
 /// A tree of boxes with any indices. Parry's own builder panics on one or two whose indices do not start from zero.
@@ -176,71 +153,24 @@ fn can_touch(mechanisms: &[Mechanism]) -> bool {
     solid.iter().any(|mechanism| mechanism.moves() && (solid.len() > 1 || mechanism.model.self_collision))
 }
 
-fn mesh_shape(mesh: &Mesh, method: MeshCollision) -> (SharedShape, Pose) {
-    /// Half the thickness of the box that stands in for a flat mesh, in m.
-    const FLAT: f64 = 1e-4;
-
-    let points: Vec<_> = mesh.vertices.iter().map(to_vector).collect();
-    let solid = mesh.unit_inertia().mass > 0.0;
-    let shape = match method {
-        MeshCollision::Decomposition if solid => {
-            Some(SharedShape::convex_decomposition(&points, &mesh.triangles))
-        }
-        _ => SharedShape::convex_hull(&points),
-    };
-    shape.map(|shape| (steady(shape), Pose::identity())).unwrap_or_else(|| {
-        let bounds = (Vec3::repeat(f64::MAX), Vec3::repeat(f64::MIN));
-        let (low, high) =
-            mesh.vertices.iter().fold(bounds, |(low, high), vertex| (low.inf(vertex), high.sup(vertex)));
-        let half = ((high - low) / 2.0).add_scalar(FLAT);
-        (SharedShape::cuboid(half.x, half.y, half.z), translation((low + high) / 2.0))
-    })
-}
-
-/// That of a mesh's convex hull, in m³.
-pub fn hull_volume(mesh: &Mesh) -> f64 {
-    let points: Vec<_> = mesh.vertices.iter().map(to_vector).collect();
-    SharedShape::convex_hull(&points).map_or(0.0, |hull| hull.mass_properties(1.0).mass())
-}
-
 /// The pose of a shape that Rapier has along y.
 pub fn y_up() -> Pose {
     rotation(Rotation::new(Vec3::x() * FRAC_PI_2))
 }
 
-/// Rapier's shape, and its pose in our shape's frame.
-pub fn rapier_shape(shape: &Shape, method: MeshCollision) -> (SharedShape, Pose) {
-    let unmoved = |shape| (shape, Pose::identity());
-    match *shape {
-        Shape::Box { size } => unmoved(SharedShape::cuboid(size.x / 2.0, size.y / 2.0, size.z / 2.0)),
-        Shape::Sphere { radius } => unmoved(SharedShape::ball(radius)),
-        Shape::Capsule { radius, length } => unmoved(SharedShape::capsule_z(length / 2.0, radius)),
-        Shape::Cylinder { radius, length } => (SharedShape::cylinder(length / 2.0, radius), y_up()),
-        Shape::Mesh(ref mesh) => mesh_shape(mesh, method),
-        Shape::Ground => unmoved(SharedShape::halfspace(Vector::Z)),
-        Shape::Terrain(ref terrain) => (SharedShape::new(height_field(terrain)), y_up()),
-    }
-}
-
-/// The same, but a mesh keeps its triangles.
-fn exact_shape(shape: &Shape) -> (SharedShape, Pose) {
-    if let Shape::Mesh(mesh) = shape
-        && let Ok(sheet) =
-            SharedShape::trimesh(mesh.vertices.iter().map(to_vector).collect(), mesh.triangles.clone())
-    {
-        return (sheet, Pose::identity());
-    }
-    rapier_shape(shape, MeshCollision::Hull)
-}
-
 impl Shapes {
-    pub fn new(mechanisms: &[Mechanism]) -> Self {
-        let mut shapes = Self::default();
+    pub fn new(mechanisms: &[Mechanism], cache: &Arc<MeshCache>) -> Self {
+        cache.start_scene();
+        let mut shapes = Self { cache: Arc::clone(cache), ..Self::default() };
         if can_touch(mechanisms) {
             mechanisms
                 .iter()
                 .enumerate()
                 .for_each(|(index, mechanism)| shapes.add(MechanismId(index), mechanism));
+        }
+        let mut seen = HashSet::new();
+        for placed in &mut shapes.placed {
+            placed.is_repeated = !seen.insert(Arc::as_ptr(&placed.shape.0).addr());
         }
         shapes.find_seams();
         shapes
@@ -271,34 +201,40 @@ impl Shapes {
         }
     }
 
-    /// A shape with all of its triangles. That of a mesh or a terrain is made only once.
-    pub fn exact(&self, shape: &Shape) -> (SharedShape, Pose) {
-        let address = match shape {
-            Shape::Mesh(mesh) => Arc::as_ptr(mesh).addr(),
-            Shape::Terrain(terrain) => Arc::as_ptr(terrain).addr(),
-            _ => return exact_shape(shape),
-        };
-        let mut made = self.exact.lock().unwrap_or_else(PoisonError::into_inner);
-        made.entry(address).or_insert_with(|| (shape.clone(), exact_shape(shape))).1.clone()
+    fn forms(&self, mesh: &Arc<Mesh>) -> Arc<Forms> {
+        let mut known = self.meshes.lock().unwrap_or_else(PoisonError::into_inner);
+        let new = || (Shape::Mesh(Arc::clone(mesh)), self.cache.forms(mesh));
+        Arc::clone(&known.entry(Arc::as_ptr(mesh).addr()).or_insert_with(new).1)
     }
 
-    fn make(&mut self, shape: &Shape, surface: &Surface, is_fixed: bool) -> (Made, Option<Arc<Hollow>>) {
+    /// A shape with all of its triangles. That of a mesh or a terrain is made only once.
+    pub fn exact(&self, shape: &Shape) -> Made {
+        let unmoved = |shape| (shape, Pose::identity());
+        match *shape {
+            Shape::Box { size } => unmoved(SharedShape::cuboid(size.x / 2.0, size.y / 2.0, size.z / 2.0)),
+            Shape::Sphere { radius } => unmoved(SharedShape::ball(radius)),
+            Shape::Capsule { radius, length } => unmoved(SharedShape::capsule_z(length / 2.0, radius)),
+            Shape::Cylinder { radius, length } => (SharedShape::cylinder(length / 2.0, radius), y_up()),
+            Shape::Mesh(ref mesh) => self.forms(mesh).exact(),
+            Shape::Ground => unmoved(SharedShape::halfspace(Vector::Z)),
+            Shape::Terrain(ref terrain) => {
+                let mut known = self.terrains.lock().unwrap_or_else(PoisonError::into_inner);
+                let new = || (shape.clone(), SharedShape::new(height_field(terrain)));
+                (known.entry(Arc::as_ptr(terrain).addr()).or_insert_with(new).1.clone(), y_up())
+            }
+        }
+    }
+
+    /// The shape that collides, with its mesh's forms if that keeps its hollows and may move.
+    fn make(&self, shape: &Shape, surface: &Surface, is_fixed: bool) -> (Made, Option<Arc<Forms>>) {
         let Shape::Mesh(mesh) = shape else { return (self.exact(shape), None) };
-        let address = Arc::as_ptr(mesh).addr();
+        let forms = self.forms(mesh);
         if is_fixed && surface.keeps_triangles {
-            (self.exact(shape), None)
-        } else if surface.mesh_collision == MeshCollision::Decomposition
-            && self.exact(shape).0.as_trimesh().is_some()
-        {
-            let new =
-                || Hollow { mesh: Arc::clone(mesh), shell: OnceLock::new(), decomposition: OnceLock::new() };
-            (
-                self.exact(shape),
-                Some(Arc::clone(self.hollows.entry(address).or_insert_with(|| Arc::new(new())))),
-            )
+            (forms.exact(), None)
+        } else if surface.mesh_collision == MeshCollision::Decomposition && forms.triangles().is_some() {
+            (forms.exact(), Some(forms))
         } else {
-            let new = || (shape.clone(), mesh_shape(mesh, MeshCollision::Hull));
-            (self.hulls.entry(address).or_insert_with(new).1.clone(), None)
+            (forms.hull().clone(), None)
         }
     }
 
@@ -328,6 +264,7 @@ impl Shapes {
                     body_from_shape,
                     frame: to_frame(&body_from_shape),
                     hollow,
+                    is_repeated: false,
                     surface,
                     self_collision: model.self_collision,
                     neighbour,

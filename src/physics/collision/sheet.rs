@@ -187,6 +187,18 @@ impl Sheet {
             if bounds.iter().any(|bound| bound.gap(&triangle) > query.reach) {
                 return;
             }
+            // Most of the triangles in a wheel's box are under its curve.
+            let middle = triangle.center();
+            if let Some(nearest) = solid.nearest_on_core(middle) {
+                let toward = nearest - middle;
+                let height = |corner: Vector| (nearest - corner).dot(toward);
+                let least = height(triangle.a).min(height(triangle.b)).min(height(triangle.c));
+                if least > 0.0
+                    && least * least > (query.reach + solid.radius).powi(2) * toward.length_squared()
+                {
+                    return;
+                }
+            }
             let (first, second) = (triangle.b - triangle.a, triangle.c - triangle.a);
             let (normal, area) = first.cross(second).normalize_and_length();
             if area > SLIVER * (first.length_squared() + second.length_squared()) {

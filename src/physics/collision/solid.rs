@@ -144,6 +144,19 @@ fn farthest(corners: &[Vector], direction: Vector) -> usize {
     best.0
 }
 
+/// Of the edges from the corner that lies farthest in a direction, the one that falls away least.
+#[inline]
+fn levelest(start: Vector, ends: impl Iterator<Item = Vector>, direction: Vector) -> Option<[Vector; 2]> {
+    let mut best = (f64::INFINITY, None);
+    for end in ends {
+        let slope_squared = (start - end).dot(direction).powi(2) / start.distance_squared(end);
+        if slope_squared < best.0 {
+            best = (slope_squared, Some(end));
+        }
+    }
+    Some([start, best.1?])
+}
+
 /// The face of a triangle or a tetrahedron that looks most in a direction, with its outward normal.
 fn simplex_face(corners: &[Vector], direction: Vector) -> ([Vector; 3], Vector) {
     let normal = |[a, b, c]: [Vector; 3]| (b - a).cross(c - a).normalize_or_zero();
@@ -180,6 +193,11 @@ impl<'a> Solid<'a> {
 
     pub fn simplex(corners: &'a [Vector]) -> Self {
         Self { core: Core::Simplex(corners), radius: 0.0, frame: Frame::IDENTITY }
+    }
+
+    #[inline]
+    pub fn is_polyhedron(&self) -> bool {
+        matches!(self.core, Core::Hull(_) | Core::Simplex(_) | Core::Cuboid(_))
     }
 
     /// The core's farthest point in a direction of any length.
@@ -324,12 +342,6 @@ impl<'a> Solid<'a> {
     /// of at most `slope`.
     pub fn edge(&self, direction: Vector, slope: f64) -> Option<Edge> {
         let local = self.frame.local_direction(direction);
-        let levelest = |start: Vector, ends: &mut dyn Iterator<Item = Vector>| {
-            let falls = ends
-                .filter(|&end| end != start)
-                .map(|end| ((start - end).dot(local) / start.distance(end), [start, end]));
-            falls.min_by(|a, b| a.0.total_cmp(&b.0)).map(|(_, ends)| ends)
-        };
         let (ends, radius) = match self.core {
             Core::Point => return None,
             Core::Segment(ends) => (ends, self.radius),
@@ -342,11 +354,11 @@ impl<'a> Solid<'a> {
                 ([radial.with_y(half_length), radial.with_y(-half_length)], radius)
             }
             Core::Hull(hull) => {
-                let (corner, mut neighbours) = hull.edges_toward(local);
-                (levelest(corner, &mut neighbours)?, 0.0)
+                let (corner, neighbours) = hull.edges_toward(local);
+                (levelest(corner, neighbours, local)?, 0.0)
             }
             Core::Simplex(corners) => {
-                (levelest(corners[farthest(corners, direction)], &mut corners.iter().copied())?, 0.0)
+                (levelest(corners[farthest(corners, direction)], corners.iter().copied(), local)?, 0.0)
             }
         };
         let along = ends[1] - ends[0];

@@ -1,14 +1,17 @@
-//! A convex polyhedron's support function, by hill climbing along its edges. Parry tries every corner.
+//! A convex polyhedron's support function, from a table of the few corners that can be farthest in each cell of directions.
+//! Parry tries every corner.
 
 use rapier3d_f64::math::Vector;
 use rapier3d_f64::parry::shape::ConvexPolyhedron;
 
-const MOST_CELLS: usize = 32;
+const MOST_CELLS: usize = 64;
 
 /// The corners of a polyhedron that its edges join.
 #[derive(Clone)]
 pub struct Adjacency {
-    /// The farthest corner toward each cell of a cube's six faces, which have `cells` along a side.
+    /// The corners that can be farthest toward each cell of a cube's six faces, which have `cells` along a side. Those of a
+    /// cell follow each other, from its entry in `starts`.
+    candidates: Vec<u32>,
     starts: Vec<u32>,
     cells: usize,
     /// Those of each corner follow each other, from its entry in `firsts`.
@@ -38,19 +41,47 @@ impl Adjacency {
         }
         // Parry keeps the points that lie inside a face, and gives them no faces.
         let first = lists.iter().position(|list| !list.is_empty()).unwrap_or(0);
-        // With about two cells for each corner, most climbs end where they start.
+        // With about two cells for each corner, a cell has a handful of candidates.
         let cells = ((points.len() as f64 / 3.0).sqrt().ceil() as usize).min(MOST_CELLS);
-        let (mut own, mut corner) = (Self { starts: Vec::new(), cells, neighbours, firsts }, first);
-        for index in 0..6 * cells * cells {
-            let (face, mut direction) = (index / (cells * cells), Vector::ZERO);
-            direction[face / 2] = if face % 2 == 0 { 1.0 } else { -1.0 };
-            for (ahead, place) in [(1, index / cells % cells), (2, index % cells)] {
-                direction[(face / 2 + ahead) % 3] = (2 * place + 1) as f64 / cells as f64 - 1.0;
-            }
-            corner = own.climb(points, corner, direction);
-            own.starts.push(corner as u32);
-        }
+        let mut own = Self { candidates: Vec::new(), starts: vec![0], cells, neighbours, firsts };
+        own.tabulate(points, first);
         own
+    }
+
+    /// Finds each cell's candidates. They are joined by edges, and none is passed all over the cell by one other corner.
+    fn tabulate(&mut self, points: &[Vector], mut corner: usize) {
+        let (cells, mut visits) = (self.cells, vec![usize::MAX; points.len()]);
+        for index in 0..6 * cells * cells {
+            let (face, row, column) = (index / (cells * cells), index / cells % cells, index % cells);
+            let directions = [[0, 0], [1, 0], [1, 1], [0, 1]].map(|[down, right]| {
+                let mut direction = Vector::ZERO;
+                direction[face / 2] = if face % 2 == 0 { 1.0 } else { -1.0 };
+                for (ahead, place) in [(1, row + down), (2, column + right)] {
+                    direction[(face / 2 + ahead) % 3] = (2 * place) as f64 / cells as f64 - 1.0;
+                }
+                direction
+            });
+            let heights = |corner: usize| directions.map(|direction| points[corner].dot(direction));
+            let leaders = directions.map(|direction| {
+                corner = self.climb(points, corner, direction);
+                heights(corner)
+            });
+            let mut next = self.candidates.len();
+            self.candidates.push(corner as u32);
+            visits[corner] = index;
+            while let Some(&from) = self.candidates.get(next) {
+                for &other in &self.neighbours[self.firsts[from as usize]..self.firsts[from as usize + 1]] {
+                    if std::mem::replace(&mut visits[other as usize], index) != index {
+                        let own = heights(other as usize);
+                        if !leaders.iter().any(|leader| (0..4).all(|side| leader[side] > own[side])) {
+                            self.candidates.push(other);
+                        }
+                    }
+                }
+                next += 1;
+            }
+            self.starts.push(self.candidates.len() as u32);
+        }
     }
 
     #[inline]
@@ -62,15 +93,23 @@ impl Adjacency {
     #[inline]
     pub fn support(&self, points: &[Vector], direction: Vector) -> usize {
         let (sizes, cells) = (direction.abs(), self.cells);
-        let axis = sizes.max_position();
-        let scale = 0.5 * cells as f64 / sizes[axis];
-        let [row, column] = [1, 2]
-            .map(|ahead| (((direction[(axis + ahead) % 3] + sizes[axis]) * scale) as usize).min(cells - 1));
-        let face = 2 * axis + usize::from(direction[axis] < 0.0);
-        self.climb(points, self.starts[(face * cells + row) * cells + column] as usize, direction)
+        let (axis, parts) =
+            (sizes.max_position(), [direction.x, direction.y, direction.z, direction.x, direction.y]);
+        let (most, face) = (parts[axis].abs(), 2 * axis + usize::from(parts[axis] < 0.0));
+        let scale = 0.5 * cells as f64 / most;
+        let place = |ahead: usize| (((parts[axis + ahead] + most) * scale) as u32 as usize).min(cells - 1);
+        let (row, column) = (place(1), place(2));
+        let cell = (face * cells + row) * cells + column;
+        let candidates = &self.candidates[self.starts[cell] as usize..self.starts[cell + 1] as usize];
+        let mut best = (candidates[0], f64::NEG_INFINITY);
+        for &corner in candidates {
+            let height = points[corner as usize].dot(direction);
+            best = std::hint::select_unpredictable(height > best.1, (corner, height), best);
+        }
+        best.0 as usize
     }
 
-    #[inline]
+    /// The same by hill climbing along the edges.
     fn climb(&self, points: &[Vector], mut corner: usize, direction: Vector) -> usize {
         let mut height = points[corner].dot(direction);
         loop {

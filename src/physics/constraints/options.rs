@@ -1,4 +1,4 @@
-//! The tolerances of the constrained step. All are pure numbers, so a scene behaves alike at any scale of mass or length.
+//! The tolerances of the constrained step. None has a mass or a length in its unit, so a scene behaves alike at any scale of those.
 //! The one length, the penetration that is tolerated, is a setting of the scene.
 
 pub struct Options {
@@ -52,11 +52,19 @@ pub struct Options {
     pub most_substeps: usize,
     /// The most that a row is projected by in a substep, as a share of the body's size, so that its Jacobian still holds.
     pub widest_projection: f64,
+    /// The multiple of the tolerated penetration that a contact may reach within a step, for the projection to take out.
+    pub passing_penetration: f64,
     /// The share of its tolerance that a row is held to now and then.
     pub fine_projection: f64,
     /// An island sleeps once its bodies have moved by less than this share of their size in each of so many steps.
     pub rest_motion: f64,
     pub rest_steps: u32,
+    /// One of so many mechanisms is a heap. A part of it creeps if it takes this long to cover the tolerated penetration, in s.
+    pub heap_members: usize,
+    pub creep_time: f64,
+    /// A heap sleeps once it has only crept for this long, in s. Its rows may be off by this share of that speed.
+    pub heap_rest_time: f64,
+    pub creep_error: f64,
 }
 
 pub const OPTIONS: Options = Options {
@@ -88,7 +96,12 @@ pub const OPTIONS: Options = Options {
     finest_share: 1.0 / 256.0,
     most_substeps: 4096,
     widest_projection: 0.04,
+    passing_penetration: 10.0,
     fine_projection: 1e-3,
     rest_motion: 1e-10,
     rest_steps: 20,
+    heap_members: 10,
+    creep_time: 0.5,
+    heap_rest_time: 0.05,
+    creep_error: 0.05,
 };

@@ -19,6 +19,19 @@ pub struct Island {
     pub closures: Vec<usize>,
 }
 
+impl Island {
+    #[inline]
+    pub fn is_heap(&self) -> bool {
+        self.members.len() >= OPTIONS.heap_members
+    }
+
+    /// The speed below which a body of this size only creeps, if this is a heap, and otherwise zero.
+    #[inline]
+    pub fn creep_speed(&self, size: f64, world: &World) -> f64 {
+        if self.is_heap() { world.stepping.tolerance.penetration(size) / OPTIONS.creep_time } else { 0.0 }
+    }
+}
+
 /// The most that one of an island's rows could have to hold, and the size of its largest member.
 #[derive(Clone, Copy, Default)]
 struct Heaviest {
@@ -117,11 +130,11 @@ impl<'a> Substep<'a> {
     }
 
     /// The share of its tolerance by which a row may be off before it is projected. Now and then that is `fine`, so that
-    /// what comes to rest ends where it should.
+    /// what comes to rest ends where it should. A heap would only be unsettled by that.
     #[inline]
     pub fn projected_share(&self, fine: f64) -> f64 {
         const NOW_AND_THEN: u64 = 32;
-        if self.world.steps.is_multiple_of(NOW_AND_THEN) { fine } else { 1.0 }
+        if self.world.steps.is_multiple_of(NOW_AND_THEN) && !self.island.is_heap() { fine } else { 1.0 }
     }
 
     /// A speed that does not matter to a body of this size.
@@ -151,7 +164,9 @@ impl<'a> Substep<'a> {
             mass,
             stiffness,
             most_stiffness,
-            negligible: self.negligible_speed(size) * per_metre,
+            negligible: (self.negligible_speed(size)
+                + OPTIONS.creep_error * self.island.creep_speed(size, self.world))
+                * per_metre,
             tolerable,
             per_metre,
         }

@@ -74,7 +74,9 @@ impl Stage<'_> {
 
     fn commit(&mut self, may_be_free: bool, convergence: Convergence) -> Attempt {
         let (island, mut all) = (self.step.island, Outcome::default());
-        island.members.iter().for_each(|&index| self.step.members[index].is_held = false);
+        for &index in &island.members {
+            self.movers[index].was_held = std::mem::take(&mut self.step.members[index].is_held);
+        }
         for kind in self.constraints.iter_mut() {
             let own = kind.commit(&mut self.step, &self.workspace.problem);
             all.needs_projection |= own.needs_projection;
@@ -90,7 +92,7 @@ impl Stage<'_> {
             self.pace.contradicted_for = 0;
         }
         for &index in &island.members {
-            let is_free = !self.step.members[index].is_held
+            let is_free = !(self.step.members[index].is_held || self.movers[index].was_held)
                 && (may_be_free || island.members.len() > 1)
                 && self.retake_free(index);
             if is_free {

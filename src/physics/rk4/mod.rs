@@ -93,8 +93,29 @@ impl Stepper {
     }
 
     pub fn advance(&mut self, world: &mut World) -> Result<(), Divergence> {
-        self.pairs.predict(world);
         world.closure_wrenches.fill(Default::default());
+        let moving = |world: &World, index: &usize| world.mechanisms[*index].moves();
+        let stays_asleep =
+            |index: usize| self.movers[index].rest.stays_asleep(&world.mechanisms[index], world);
+        let outcome = if (0..self.movers.len()).filter(|index| moving(world, index)).all(stays_asleep) {
+            for (index, mover) in self.movers.iter_mut().enumerate() {
+                if moving(world, &index) {
+                    mover.rest.sleep(index, world);
+                }
+            }
+            Ok(())
+        } else {
+            self.advance_islands(world)
+        };
+        // The solver has applied these. As loads of this step they are what a force sensor feels.
+        for (closure, wrench) in world.closures.iter().zip(&world.closure_wrenches) {
+            closure.load(&mut world.mechanisms, *wrench);
+        }
+        outcome
+    }
+
+    fn advance_islands(&mut self, world: &mut World) -> Result<(), Divergence> {
+        self.pairs.predict(world);
         let mut scratch = std::mem::take(&mut self.scratch);
         let outcome = self.step_islands(world, &mut scratch);
         if let Some(member) = scratch.converged.iter().position(|converged| !converged) {
@@ -108,10 +129,6 @@ impl Stepper {
         self.scratch = scratch;
         if outcome.is_err() {
             (0..self.movers.len()).for_each(|index| self.pairs.forget(MechanismId(index)));
-        }
-        // The solver has applied these. As loads of this step they are what a force sensor feels.
-        for (closure, wrench) in world.closures.iter().zip(&world.closure_wrenches) {
-            closure.load(&mut world.mechanisms, *wrench);
         }
         outcome
     }

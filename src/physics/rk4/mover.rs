@@ -47,6 +47,8 @@ pub struct Mover {
     /// The same at the start of the step, for when the step is taken again.
     pub first_pace: Pace,
     pub rest: Rest,
+    /// Whether a constraint acted on it in the substep before. One that has just been let go has no fourth order to keep.
+    pub was_held: bool,
     /// The mean accelerations in the last two substeps that had no impact, the later one first.
     accelerations: [DVector<f64>; 2],
 }
@@ -58,6 +60,7 @@ impl Mover {
             pace: Pace::default(),
             first_pace: Pace::default(),
             rest: Rest::default(),
+            was_held: false,
             accelerations: [(); 2].map(|()| mechanism.acceleration.clone()),
         }
     }

@@ -10,6 +10,9 @@ use crate::spatial::Wrench;
 #[derive(Clone, Default)]
 pub struct Rest {
     steps: u32,
+    /// The steps of rest that its island needs, if that is a heap.
+    needed: u32,
+    is_asleep: bool,
     motors: Vec<Motor>,
     efforts: Vec<f64>,
     /// Those whose second link is its own.
@@ -23,6 +26,19 @@ fn is_undisturbed(mechanism: &Mechanism, world: &World) -> bool {
     !mechanism.is_loaded() && mechanism.model.hulls.is_empty() && !world.environment.has_field()
 }
 
+/// Whether a member's speed is negligible. In a heap some part always creeps, so there more is allowed to what is not driven.
+#[inline]
+fn is_still(mechanism: &Mechanism, member: &Member, island: &Island, world: &World) -> bool {
+    let size = member.inertia.size;
+    let (slowest, creep) =
+        (OPTIONS.rest_motion * size / world.stepping.timestep, island.creep_speed(size, world));
+    let speeds = mechanism.state.velocity.as_slice().iter().zip(&mechanism.motors);
+    mechanism.tree().dofs().iter().zip(speeds).all(|(dof, (speed, motor))| {
+        let speed = speed.abs() * if dof.angular { size } else { 1.0 };
+        speed <= slowest || speed <= creep && motor.drive.velocity == 0.0
+    })
+}
+
 impl Rest {
     pub fn wake(&mut self) {
         self.steps = 0;
@@ -31,9 +47,15 @@ impl Rest {
     /// Whether it may sleep through the step that starts now.
     #[inline]
     pub fn is_sleepy(&self, mechanism: &Mechanism, world: &World) -> bool {
-        self.steps >= OPTIONS.rest_steps
+        self.steps >= self.needed.max(OPTIONS.rest_steps)
             && is_undisturbed(mechanism, world)
             && mechanism.motors == self.motors
+    }
+
+    /// Whether it slept through the last step, and may go on.
+    #[inline]
+    pub fn stays_asleep(&self, mechanism: &Mechanism, world: &World) -> bool {
+        self.is_asleep && self.is_sleepy(mechanism, world)
     }
 
     /// Notes a step that a member of an island has taken. The island's contacts are the world's from `first_contact` on.
@@ -45,18 +67,17 @@ impl Rest {
         world: &World,
         first_contact: usize,
     ) {
-        let (mechanism, slowest) = (&world.mechanisms[index], OPTIONS.rest_motion / world.stepping.timestep);
-        let mut speeds = mechanism.tree().dofs().iter().zip(mechanism.state.velocity.as_slice());
-        let is_still = member.is_held
-            && speeds.all(|(dof, speed)| {
-                speed.abs() <= slowest * if dof.angular { 1.0 } else { member.inertia.size }
-            })
-            && is_undisturbed(mechanism, world);
+        self.is_asleep = false;
+        let mechanism = &world.mechanisms[index];
+        let is_still =
+            member.is_held && is_still(mechanism, member, island, world) && is_undisturbed(mechanism, world);
         self.steps = if is_still && (self.steps == 0 || mechanism.motors == self.motors) {
             self.steps.saturating_add(1)
         } else {
             0
         };
+        self.needed =
+            if island.is_heap() { (OPTIONS.heap_rest_time / world.stepping.timestep) as u32 } else { 0 };
         if self.steps == 1 {
             self.motors.clone_from(&mechanism.motors);
         }
@@ -75,9 +96,9 @@ impl Rest {
     }
 
     /// Takes a member through a step asleep.
-    pub fn sleep(&self, index: usize, world: &mut World) {
+    pub fn sleep(&mut self, index: usize, world: &mut World) {
         let mechanism = &mut world.mechanisms[index];
-        if mechanism.state.velocity.iter().any(|&speed| speed != 0.0) {
+        if !std::mem::replace(&mut self.is_asleep, true) {
             mechanism.state.velocity.fill(0.0);
             mechanism.start.velocity.fill(0.0);
             mechanism.kinematics.update(&mechanism.model.tree, &mechanism.state);

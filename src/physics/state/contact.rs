@@ -1,7 +1,7 @@
 //! What a step reports of a touch.
 
 use super::model::Part;
-use crate::spatial::Vec3;
+use crate::spatial::{Vec3, Wrench};
 
 /// A force between two links at one point.
 #[derive(Clone, Copy, Debug)]
@@ -20,6 +20,25 @@ pub struct Contact {
 }
 
 impl Contact {
+    /// The forces of some contacts on the links that `chosen(link, other link)` accepts, with the torque about `point`.
+    pub(crate) fn total<'a>(
+        contacts: impl IntoIterator<Item = &'a Self>,
+        point: &Vec3,
+        chosen: impl Fn(Part, Part) -> bool,
+    ) -> Wrench {
+        let mut total = Wrench::zero();
+        for contact in contacts {
+            let [first, second] = contact.sides();
+            for ((own, force), (other, _), sign) in [(first, second, -1.0), (second, first, 1.0)] {
+                if chosen(own, other) {
+                    total += Wrench::force_at(force, &(contact.point - point));
+                    total.torque += contact.torque * sign;
+                }
+            }
+        }
+        total
+    }
+
     /// Each link with the force on it.
     pub fn sides(&self) -> [(Part, Vec3); 2] {
         [(self.parts[0], -self.force), (self.parts[1], self.force)]

@@ -1,5 +1,6 @@
 //! The wrenches on links in the last step: from contacts, and through a joint.
 
+use super::contact::Contact;
 use super::mechanism::Mechanism;
 use super::model::Part;
 use super::world::World;
@@ -20,17 +21,7 @@ impl World {
 
     /// The last step's contact forces on some links, about a point.
     pub fn contact_wrench(&self, point: &Vec3, chosen: impl Fn(Part, Part) -> bool) -> Wrench {
-        let mut total = Wrench::zero();
-        for contact in &self.contacts {
-            let [first, second] = contact.sides();
-            for ((own, force), (other, _), sign) in [(first, second, -1.0), (second, first, 1.0)] {
-                if chosen(own, other) {
-                    total += Wrench::force_at(force, &(contact.point - point));
-                    total.torque += contact.torque * sign;
-                }
-            }
-        }
-        total
+        Contact::total(&self.contacts, point, chosen)
     }
 
     /// Newton-Euler over a link and all beyond it, in its frame.

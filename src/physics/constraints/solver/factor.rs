@@ -43,13 +43,13 @@ impl Factor {
     }
 
     /// Hₐₐ. That of the world is never read.
-    #[inline]
+    #[inline(always)]
     pub fn own(&mut self, body: usize) -> &mut Matrix6<f64> {
         &mut self.own[body]
     }
 
     /// Adds `factor` times two blocks to Hₐᵦ and to Hᵦₐ.
-    #[inline]
+    #[inline(always)]
     pub fn add_between(&mut self, [a, b]: [usize; 2], blocks: [&Matrix6<f64>; 2], factor: f64) {
         if a == 0 || b == 0 {
         } else if a == b {
@@ -64,6 +64,7 @@ impl Factor {
         }
     }
 
+    #[inline(always)]
     pub fn eliminate(&mut self, forest: &Forest) {
         self.pulls.clear();
         for rank in 0..self.ordering.order.len() {
@@ -104,7 +105,7 @@ impl Factor {
 
     /// Hₘₙ -= Σ (Hₘₐ S) (Hₐₙᵀ S)ᵀ / D, for each two neighbours of a body a that has just been eliminated. The sum is over its
     /// degrees of freedom, of which it has `N`.
-    #[inline]
+    #[inline(always)]
     fn tie_neighbours<const N: usize>(&mut self, forest: &Forest, body: usize, first_pull: usize) {
         let Ordering { neighbours, spans, .. } = &self.ordering;
         let (own, pivots, pulls) = (
@@ -132,6 +133,7 @@ impl Factor {
     }
 
     /// Turns a load into the motion that it gives.
+    #[inline(always)]
     pub fn solve(&self, forest: &Forest, Field { bodies, dofs }: &mut Field) {
         let Ordering { order, spans, neighbours, .. } = &self.ordering;
         let tied = |body: usize, dof: usize| {

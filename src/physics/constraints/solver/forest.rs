@@ -62,6 +62,7 @@ impl Field {
         self.dofs.clone_from(&other.dofs);
     }
 
+    #[inline(always)]
     pub fn add_scaled(&mut self, other: &Self, factor: f64) {
         self.bodies.iter_mut().zip(&other.bodies).for_each(|(sum, part)| add_scaled(sum, part, factor));
         self.dofs.iter_mut().zip(&other.dofs).for_each(|(sum, part)| *sum += part * factor);

@@ -10,7 +10,7 @@
 use super::problem::Problem;
 use super::row::{Allowance, Iteration, Residual};
 use crate::physics::constraints::options::OPTIONS;
-use crate::spatial::kernels::{add_scaled, dot, times};
+use crate::spatial::kernels::{add_scaled, dot, times, vectorised};
 
 /// An iteration that keeps this share of the residual has stalled, and after so many the projections are smoothed.
 const STALLS: (f64, usize) = (0.5, 2);
@@ -32,6 +32,14 @@ pub enum Convergence {
 impl Problem {
     /// Finds Δ and each row's impulse.
     pub fn solve(&mut self) -> Convergence {
+        vectorised(
+            #[inline(always)]
+            || self.search(),
+        )
+    }
+
+    #[inline(always)]
+    fn search(&mut self) -> Convergence {
         self.change.reset(&self.forest);
         self.unbalanced.copy_from(&self.impulses);
         let mut iteration = Iteration { is_first: true, smoothing: 0.0, follows_loads: true };
@@ -71,13 +79,16 @@ impl Problem {
     }
 
     /// Moves by a share of the direction, and brings p - A Δ up to date.
-    #[inline]
+    #[inline(always)]
     fn advance(&mut self, share: f64) {
         self.change.add_scaled(&self.direction, share);
         for cone in &mut self.cones {
             cone.advance(share, self.lines[cone.load.0].state.modelled_impulse());
         }
-        self.each_scalar(|row| row.advance(share));
+        self.each_scalar(
+            #[inline(always)]
+            |row| row.advance(share),
+        );
         let Self { forest, direction, unbalanced, .. } = self;
         for ((wrench, inertia), twist) in
             unbalanced.bodies.iter_mut().zip(&forest.inertias).zip(&direction.bodies)
@@ -119,10 +130,13 @@ impl Problem {
     }
 
     /// That of all rows. It also gives each cone its next radius.
-    #[inline]
+    #[inline(always)]
     fn residual(&mut self, allowance: Allowance, follows_loads: bool) -> Residual {
         let mut all = Residual::default();
-        self.each_scalar(|row| all.add(row.residual(&allowance)));
+        self.each_scalar(
+            #[inline(always)]
+            |row| all.add(row.residual(&allowance)),
+        );
         for cone in &mut self.cones {
             cone.set_radius(self.lines[cone.load.0].state.impulse, follows_loads);
             all.add(cone.residual(&allowance));

@@ -7,7 +7,7 @@ use nalgebra::{Matrix2, Matrix6, Vector2, Vector6};
 use super::factor::Factor;
 use super::forest::{Field, Forest};
 use super::row::{Cone, Iteration, Row, Scalar};
-use crate::spatial::kernels::{add_matrix, add_outer, add_scaled, dot};
+use crate::spatial::kernels::{add_matrix, add_outer, add_scaled, dot, vectorised};
 
 /// A weighted sum of two joints' speeds.
 pub struct Gear {
@@ -101,7 +101,7 @@ impl Problem {
     }
 
     /// Visits each row on one speed.
-    #[inline]
+    #[inline(always)]
     pub(super) fn each_scalar(&mut self, mut visit: impl FnMut(&mut Scalar)) {
         self.joints.iter_mut().for_each(|row| visit(&mut row.state));
         self.gears.iter_mut().for_each(|row| visit(&mut row.state));
@@ -109,22 +109,30 @@ impl Problem {
     }
 
     /// Writes each row's model. It returns whether any row has changed side, and whether the factor no longer serves.
-    #[inline]
+    #[inline(always)]
     fn linearise(&mut self, iteration: Iteration) -> (bool, bool) {
         /// The share by which a cone's Hessian or drag in the factor may be out of date.
         const STALE: f64 = 0.05;
 
         let (mut any_switched, mut is_stale) = (false, iteration.is_first || iteration.smoothing > 0.0);
-        self.each_scalar(|row| {
-            let (held, hessian) = (row.holds(), row.linearise(iteration));
-            any_switched |= held != row.holds();
-            is_stale |= std::mem::replace(&mut row.hessian, hessian) != hessian;
-        });
+        self.each_scalar(
+            #[inline(always)]
+            |row| {
+                let (held, hessian) = (row.holds(), row.linearise(iteration));
+                any_switched |= held != row.holds();
+                is_stale |= std::mem::replace(&mut row.hessian, hessian) != hessian;
+            },
+        );
         self.slopes.clear();
         for cone in &mut self.cones {
-            let (stuck, old, (hessian, mut drag)) = (cone.sticks(), cone.hessian, cone.linearise(iteration));
             let load = &self.lines[cone.load.0].state;
-            drag *= f64::from(load.hessian != 0.0 || load.impulse != 0.0);
+            let is_loaded = load.hessian != 0.0 || load.impulse != 0.0;
+            if !is_loaded && cone.is_idle() {
+                self.slopes.push(Default::default());
+                continue;
+            }
+            let (stuck, old, (hessian, mut drag)) = (cone.sticks(), cone.hessian, cone.linearise(iteration));
+            drag *= f64::from(is_loaded);
             let change =
                 (hessian.m11 - old.m11).abs() + (hessian.m12 - old.m12).abs() + (hessian.m22 - old.m22).abs();
             any_switched |= stuck != cone.sticks();
@@ -161,6 +169,7 @@ impl Problem {
     }
 
     /// Factorises A + Σ Jᵀ G J, with the cones' drag on their loads.
+    #[inline(always)]
     fn factorise(&mut self, is_first: bool) {
         self.order(is_first);
         let Self { forest, factor, .. } = self;
@@ -213,10 +222,14 @@ impl Problem {
 
     /// Finds Newton's direction for the rows' present models, and each row's rate along it. The factor is used again if
     /// it still serves. It returns whether any row has changed side.
+    #[inline(always)]
     pub(super) fn find_direction(&mut self, iteration: Iteration) -> bool {
         let (any_switched, is_stale) = self.linearise(iteration);
         if is_stale {
-            self.factorise(iteration.is_first);
+            vectorised(
+                #[inline(always)]
+                || self.factorise(iteration.is_first),
+            );
         }
         let Self { forest, factor, direction, .. } = self;
         direction.copy_from(&self.unbalanced);

@@ -127,13 +127,18 @@ impl Law {
     /// For a projection's slope p: G, and the change of γ for each unit of -Φ.
     #[inline]
     fn model(&self, slope: f64) -> (f64, f64) {
+        if slope == 0.0 {
+            return (0.0, 1.0);
+        } else if slope == 1.0 {
+            return (self.penalty.stiffness, self.penalty.stiffness / self.scale);
+        }
         let gain = (1.0 - slope + slope * self.scale / self.penalty.stiffness).recip();
         (slope * self.scale * gain, gain)
     }
 
     /// Judges a Φ of this size, of which some is excused. If a rigid row `holds`, and an error that is too large has hardly
     /// shrunk in the iteration, its penalty is raised.
-    #[inline]
+    #[inline(always)]
     fn judge(&mut self, (size, excused): (f64, f64), holds: bool, allowance: &Allowance) -> Residual {
         /// An error that keeps this share of itself converges slowly, and one that keeps the second does not converge.
         const SLOW: f64 = 0.25;
@@ -235,7 +240,7 @@ impl Scalar {
     }
 
     /// Writes its model, and returns its Hessian.
-    #[inline]
+    #[inline(always)]
     pub(super) fn linearise(&mut self, Iteration { is_first, smoothing, .. }: Iteration) -> f64 {
         /// A row that is so many widths beyond a bound is not smoothed, which keeps it out of the factor.
         const FAR: f64 = 6.0;
@@ -263,20 +268,20 @@ impl Scalar {
     }
 
     /// Its model's impulse at the end of the direction.
-    #[inline]
+    #[inline(always)]
     pub(super) fn modelled_impulse(&self) -> f64 {
         self.model - self.hessian * self.rate
     }
 
     /// Moves by a share of the iteration.
-    #[inline]
+    #[inline(always)]
     pub(super) fn advance(&mut self, share: f64) {
         let end = self.modelled_impulse();
         self.impulse = if share == 1.0 { end } else { self.impulse + share * (end - self.impulse) };
         self.error += share * self.rate;
     }
 
-    #[inline]
+    #[inline(always)]
     pub(super) fn residual(&mut self, allowance: &Allowance) -> Residual {
         let (projected, slope) = project_on_interval(self.demand(), self.bounds, 0.0);
         let is_spring = self.law.compliance > 0.0;
@@ -358,7 +363,7 @@ impl Cone {
     }
 
     /// Takes its radius from its load's impulse.
-    #[inline]
+    #[inline(always)]
     pub(super) fn set_radius(&mut self, load: f64, may_grow: bool) {
         let radius = self.load.1 * load.max(0.0);
         self.radius = if may_grow { radius } else { radius.min(self.radius) };
@@ -370,8 +375,19 @@ impl Cone {
         [radius, if self.sticks { 0.0 } else { self.demand().norm().min(radius) - self.radius }]
     }
 
+    /// Whether it has had no load and no part in the last iteration.
+    #[inline(always)]
+    pub(super) fn is_idle(&self) -> bool {
+        self.radius == 0.0
+            && self.impulse == Vector2::zeros()
+            && self.model == Vector2::zeros()
+            && self.hessian.trace() == 0.0
+            && self.drag == Vector2::zeros()
+            && !self.sticks
+    }
+
     /// Returns its Hessian and its drag, and writes its model without the drag.
-    #[inline]
+    #[inline(always)]
     pub(super) fn linearise(&mut self, iteration: Iteration) -> (Matrix2<f64>, Vector2<f64>) {
         let (demand, Iteration { is_first, smoothing, follows_loads }) = (self.demand(), iteration);
         // What has slid back past rest probably sticks.
@@ -397,20 +413,20 @@ impl Cone {
     }
 
     /// Makes its model one in the whole impulse of its load, once the drag is chosen.
-    #[inline]
+    #[inline(always)]
     pub(super) fn subtract_present_drag(&mut self) {
         self.model -= self.drag * (self.radius / self.load.1);
     }
 
     /// Moves by a share of the iteration, at the end of which its load has some impulse.
-    #[inline]
+    #[inline(always)]
     pub(super) fn advance(&mut self, share: f64, load: f64) {
         let end = self.model - self.hessian * self.rate + self.drag * load;
         self.impulse = if share == 1.0 { end } else { self.impulse + (end - self.impulse) * share };
         self.slip += self.rate * share;
     }
 
-    #[inline]
+    #[inline(always)]
     pub(super) fn residual(&mut self, allowance: &Allowance) -> Residual {
         if self.radius == 0.0 && self.impulse == Vector2::zeros() {
             return self.law.judge((0.0, 0.0), false, allowance);

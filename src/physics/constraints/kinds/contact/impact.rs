@@ -10,7 +10,7 @@ use crate::physics::constraints::options::OPTIONS;
 /// What decides which of a rigid pair's impacts are located.
 pub struct Impacts {
     pub restitution: f64,
-    /// That of the smaller shape, in m. It is infinite if the normal is the same all over the other.
+    /// That of the smaller shape, in m. It is infinite where passing does not count: on the ground, and within a robot.
     pub size: f64,
     /// The square of a rate of turn that counts beside the normal's. It is `None` where turning is not followed, as in a
     /// heap, whose impacts have no one right outcome.

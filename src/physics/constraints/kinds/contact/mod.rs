@@ -332,8 +332,13 @@ impl Constraint for Contacts {
     }
 
     fn longest_next(&self, step: &Substep<'_>) -> f64 {
-        let own =
-            |active: &ActivePair| active.longest_next(&self.points[active.points.clone()], step.duration);
+        let own = |active: &ActivePair| {
+            active.longest_next(
+                &self.points[active.points.clone()],
+                step.duration,
+                step.duration == step.timestep(),
+            )
+        };
         self.pairs.iter().map(own).fold(f64::INFINITY, f64::min)
     }
 }

@@ -121,7 +121,8 @@ impl ActivePair {
         const FINEST_FOR_RIM: f64 = 1.0 / 32.0;
 
         // Two bodies alone have one right outcome, which is worth a few substeps.
-        let is_alone = members <= 2 && sides.shapes[0].part.mechanism != sides.shapes[1].part.mechanism;
+        let is_own = sides.shapes[0].part.mechanism == sides.shapes[1].part.mechanism;
+        let is_alone = members <= 2 && !is_own;
         let is_loose = sides.bodies.iter().all(|body| body.body == 0 || body.member.bodies.len() == 2);
         if is_alone && is_loose {
             self.shortest_for_rim = FINEST_FOR_RIM * timing.timestep;
@@ -150,7 +151,7 @@ impl ActivePair {
         let swing = if is_loose { sides.relative_turning_squared() } else { 0.0 };
         let impacts = Impacts {
             restitution: self.restitution,
-            size: if sides.shapes[0].is_ground() { f64::INFINITY } else { self.scale.size },
+            size: if sides.shapes[0].is_ground() || is_own { f64::INFINITY } else { self.scale.size },
             turning_squared: (is_alone && cache.points.is_empty()).then_some(swing),
             penetration: self.scale.penetration,
             timing: *timing,
@@ -290,7 +291,7 @@ impl ActivePair {
             point.rates = Rates::new(&point.contact, motions, self.scale.size, duration);
             if point.role == Role::Holds && self.compliant.is_none() {
                 let missed = (point.rates.normal_bias - before) * duration * duration / 2.0;
-                let allowed = self.scale.penetration;
+                let allowed = OPTIONS.passing_penetration * self.scale.penetration;
                 fits &= missed.abs() <= allowed || !is_loaded(row) && point.gap_after(duration) >= -allowed;
             }
             row += usize::from(point.role != Role::Awaited);
@@ -302,15 +303,21 @@ impl ActivePair {
         fits && !points.iter().any(|point| point.role == Role::Awaited && has_passed(point))
     }
 
-    /// The longest that the next substep may be.
-    pub fn longest_next(&self, points: &[Point], duration: f64) -> f64 {
+    /// The longest that the next substep may be, after one of this duration that `is_whole` if it was the whole step.
+    pub fn longest_next(&self, points: &[Point], duration: f64, is_whole: bool) -> f64 {
         let own = |point: &Point| match (point.role, &self.compliant) {
             (Role::Awaited, Some(own)) => own.until_contact(point, duration),
             (Role::Awaited, None) => until_impact(point.departure(duration).impact().0, self.impact_length),
             (_, Some(own)) => own.resolution * (1.0 + OPTIONS.impact_growth),
             (_, None) => {
                 let departure = point.departure(duration);
-                (2.0 * departure.gap.max(0.0) + self.scale.penetration / 2.0) / (-departure.opening).max(0.0)
+                let closing = (-departure.opening).max(0.0);
+                // After a whole step the row has seen to the next, but for the error of its bias.
+                let allowed =
+                    if is_whole { OPTIONS.passing_penetration } else { 0.25 } * self.scale.penetration;
+                let lifted =
+                    if is_whole { point.rates.normal_bias.max(0.0) * duration * duration / 8.0 } else { 0.0 };
+                2.0 * (departure.gap.max(0.0) + lifted + allowed) / closing
             }
         };
         let rim = points

@@ -1,0 +1,151 @@
+//! The forms in which meshes collide. Each is made when it is first asked for, and once for all the runs of a sweep.
+
+use std::collections::HashMap;
+use std::hash::{DefaultHasher, Hasher};
+use std::sync::{Arc, Mutex, OnceLock, PoisonError};
+
+use indexmap::IndexSet;
+use rapier3d_f64::geometry::SharedShape;
+use rapier3d_f64::math::Vector;
+use rapier3d_f64::parry::shape::ConvexPolyhedron;
+
+use super::convert::{to_pose, to_vector};
+use super::hull::{Hull, steady};
+use super::quickhull::quickhull;
+use super::shell::Shell;
+use crate::model::Mesh;
+use crate::spatial::{Pose, Vec3, translation};
+
+/// Parry's shape, and its pose in our shape's frame.
+pub type Made = (SharedShape, Pose);
+
+/// One mesh's forms.
+pub struct Forms {
+    mesh: Arc<Mesh>,
+    hull: OnceLock<Made>,
+    triangles: OnceLock<Option<SharedShape>>,
+    shell: OnceLock<Shell>,
+    decomposition: OnceLock<SharedShape>,
+}
+
+/// The forms of the meshes of the last few scenes, by their contents.
+#[derive(Default)]
+pub struct MeshCache(Mutex<Entries>);
+
+#[derive(Default)]
+struct Entries {
+    scenes: u64,
+    /// Each with the count of scenes when it was last used.
+    by_hash: HashMap<u64, (Arc<Forms>, u64)>,
+}
+
+/// A mesh's distinct vertices, and its triangles among those. A file often lists a vertex again for each triangle.
+fn welded(mesh: &Mesh) -> (Vec<Vector>, Vec<[u32; 3]>) {
+    let mut distinct = IndexSet::new();
+    let mut place = |index: u32| {
+        distinct.insert_full(<[f64; 3]>::from(mesh.vertices[index as usize]).map(f64::to_bits)).0 as u32
+    };
+    let triangles = mesh.triangles.iter().map(|triangle| triangle.map(&mut place)).collect();
+    (distinct.into_iter().map(|bits| bits.map(f64::from_bits).into()).collect(), triangles)
+}
+
+fn convex_hull(mesh: &Mesh) -> Option<ConvexPolyhedron> {
+    /// Past so many vertices Parry's method is slow.
+    const MANY: usize = 5000;
+
+    let points: Vec<_> = mesh.vertices.iter().map(to_vector).collect();
+    let fine = (points.len() > MANY).then(|| quickhull(&points)).flatten();
+    fine.and_then(|(corners, triangles)| ConvexPolyhedron::from_convex_mesh(corners, &triangles))
+        .or_else(|| ConvexPolyhedron::from_convex_hull(&points))
+}
+
+/// That of a mesh's convex hull, in m³.
+pub fn hull_volume(mesh: &Mesh) -> f64 {
+    convex_hull(mesh).map_or(0.0, |hull| SharedShape::new(hull).mass_properties(1.0).mass())
+}
+
+impl Forms {
+    /// Its convex hull, or a thin box if it is flat.
+    pub fn hull(&self) -> &Made {
+        /// Half the thickness of that box, in m.
+        const FLAT: f64 = 1e-4;
+
+        self.hull.get_or_init(|| match convex_hull(&self.mesh) {
+            Some(hull) => (SharedShape::new(Hull::new(hull)), Pose::identity()),
+            None => {
+                let bounds = (Vec3::repeat(f64::MAX), Vec3::repeat(f64::MIN));
+                let (low, high) = self
+                    .mesh
+                    .vertices
+                    .iter()
+                    .fold(bounds, |(low, high), vertex| (low.inf(vertex), high.sup(vertex)));
+                let half = ((high - low) / 2.0).add_scalar(FLAT);
+                (SharedShape::cuboid(half.x, half.y, half.z), translation((low + high) / 2.0))
+            }
+        })
+    }
+
+    /// Its own triangles, if it has any.
+    pub fn triangles(&self) -> Option<&SharedShape> {
+        let make = || {
+            let (vertices, triangles) = welded(&self.mesh);
+            SharedShape::trimesh(vertices, triangles).ok()
+        };
+        self.triangles.get_or_init(make).as_ref()
+    }
+
+    /// Those, or else its hull.
+    pub fn exact(&self) -> Made {
+        self.triangles().map_or_else(|| self.hull().clone(), |own| (own.clone(), Pose::identity()))
+    }
+
+    /// What `rk4` needs to keep its hollows.
+    #[inline]
+    pub fn shell(&self) -> Option<&Shell> {
+        self.shell.get().or_else(|| {
+            let triangles = self.triangles()?.as_trimesh()?;
+            Some(self.shell.get_or_init(|| Shell::new(triangles, convex_hull(&self.mesh))))
+        })
+    }
+
+    /// The convex parts with which Rapier keeps them.
+    pub fn decomposition(&self) -> &SharedShape {
+        self.decomposition.get_or_init(|| {
+            if self.mesh.unit_inertia().mass > 0.0 {
+                let points: Vec<_> = self.mesh.vertices.iter().map(to_vector).collect();
+                return steady(SharedShape::convex_decomposition(&points, &self.mesh.triangles));
+            }
+            match self.hull().clone() {
+                (shape, offset) if offset == Pose::identity() => shape,
+                (shape, offset) => SharedShape::compound(vec![(to_pose(&offset), shape)]),
+            }
+        })
+    }
+}
+
+impl MeshCache {
+    /// Starts another scene, and drops what none of the last few has used.
+    pub fn start_scene(&self) {
+        const KEPT_FOR: u64 = 8;
+
+        let Entries { scenes, by_hash } = &mut *self.0.lock().unwrap_or_else(PoisonError::into_inner);
+        *scenes += 1;
+        by_hash.retain(|_, (_, used)| *used + KEPT_FOR >= *scenes);
+    }
+
+    pub fn forms(&self, mesh: &Arc<Mesh>) -> Arc<Forms> {
+        let mut hasher = DefaultHasher::new();
+        mesh.vertices.iter().flatten().for_each(|part| hasher.write_u64(part.to_bits()));
+        let new = || {
+            let (hull, triangles, shell, decomposition) = Default::default();
+            Arc::new(Forms { mesh: Arc::clone(mesh), hull, triangles, shell, decomposition })
+        };
+        let Entries { scenes, by_hash } = &mut *self.0.lock().unwrap_or_else(PoisonError::into_inner);
+        let (forms, used) = by_hash.entry(hasher.finish()).or_insert_with(|| (new(), 0));
+        if forms.mesh.vertices != mesh.vertices || forms.mesh.triangles != mesh.triangles {
+            *forms = new();
+        }
+        *used = *scenes;
+        Arc::clone(forms)
+    }
+}
