@@ -159,5 +159,19 @@ fn actuate(mut fins: Query<&mut Fin>, mut physics: ResMut<Physics>, mut signals:
         let force =
             Vec3::new(-lift * velocity.z - drag * velocity.x, 0.0, lift * velocity.x - drag * velocity.z);
         mount.apply(&mut physics, Wrench::new(force, Vec3::zeros()));
+        // On a light hull that force would overshoot within a step, so it follows the fin's velocity through it.
+        if speed > 0.0 {
+            let [along, across] =
+                [Vec3::new(velocity.x, 0.0, velocity.z), Vec3::new(-velocity.z, 0.0, velocity.x)]
+                    .map(|axis| mount.link_from_device.rotation * axis / speed);
+            let slope = if wrap_angle(2.0 * attack).abs() < 2.0 * settings.stall_angle.0 {
+                settings.lift_slope.0 * pressure
+            } else {
+                lift.abs()
+            };
+            let resistance =
+                along * along.transpose() * (2.0 * drag) + across * across.transpose() * (slope + drag);
+            physics.damp(mount.part, mount.link_from_device.translation.vector, resistance);
+        }
     }
 }

@@ -78,14 +78,7 @@ impl Plugin for DevicesPlugin {
             thruster::plugin,
             gas_jet::plugin,
         ));
-        app.add_plugins((
-            brake::plugin,
-            channels::plugin,
-            tank::plugin,
-            fin::plugin,
-            ballast::plugin,
-            tether::plugin,
-        ));
+        app.add_plugins((brake::plugin, channels::plugin, tank::plugin, fin::plugin, ballast::plugin));
         app.add_plugins((
             pressure::plugin,
             dvl::plugin,

@@ -30,7 +30,7 @@ pub struct Environment {
     pub orbit: Option<Orbit>,
     /// The air table that everything floats on, if there is one.
     pub air_table: Option<AirTable>,
-    /// The shortest time in which a load may stop a body, in s. Physics sets it to its step, so that none overshoots.
+    /// The shortest time in which a load may stop a body, in s. Physics sets it to its shortest substep, so that none overshoots.
     pub(crate) quickest: f64,
 }
 

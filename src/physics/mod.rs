@@ -1,8 +1,9 @@
 //! Advances the state of a scene's robots and objects.
 //!
-//! It has four layers, and each uses only those before it: the `state`, `collision`, the solver of `constraints`, and
+//! Each of its layers uses only those before it: the `state`, `collision`, the `cables`, the solver of `constraints`, and
 //! the two steppers, `rk4` and `rapier`. [`Physics`] stands in front of them.
 
+mod cables;
 mod closures;
 mod collision;
 mod constraints;
@@ -17,10 +18,11 @@ use std::sync::Arc;
 use bevy_ecs::resource::Resource;
 use nalgebra::Matrix3;
 
+pub(crate) use cables::{Cable, Properties as CableProperties, Reel, Tie, length_of};
 pub use collision::Hit;
 pub(crate) use collision::{MeshCache, hull_volume};
 pub use sight::Sight;
-pub(crate) use state::{Anisotropy, Governor, Latch, Motor, Shove, Tolerance, Troubles};
+pub(crate) use state::{Action, Anisotropy, Governor, Latch, Motor, Shove, Tolerance, Troubles};
 pub use state::{
     Closure, Compliance, Contact, Divergence, Drive, Integrator, Load, Mechanism, MechanismId, MeshCollision,
     Model, Part, Stepping, Surface,
@@ -31,6 +33,7 @@ use crate::environment::{Environment, FluidLoads, Hull, Plant};
 use crate::input::{Problem, suggest};
 use crate::model::LinkId;
 use crate::spatial::{Pose, Vec3, Wrench};
+use cables::Cables;
 use collision::Shapes;
 use state::World;
 
@@ -59,6 +62,7 @@ pub struct Physics {
     /// The objects by their names.
     objects: Arc<HashMap<String, MechanismId>>,
     stepper: Stepper,
+    cables: Cables,
 }
 
 impl Physics {
@@ -75,7 +79,7 @@ impl Physics {
         environment: Environment,
         stepping: Stepping,
     ) -> Self {
-        let environment = Environment { quickest: stepping.timestep, ..environment };
+        let environment = Environment { quickest: stepping.timestep * state::FINEST_IN_WATER, ..environment };
         let (mut world, shapes) = (World::new(mechanisms, environment, stepping), Arc::clone(&shapes.0));
         let stepper = match stepping.integrator {
             Integrator::Rapier => Stepper::Rapier(Box::new(rapier::Stepper::new(&mut world, &shapes))),
@@ -84,15 +88,19 @@ impl Physics {
         let objects = world.mechanisms.iter().enumerate().rev().filter(|(_, own)| own.model.is_object());
         let objects =
             Arc::new(objects.map(|(index, own)| (own.model.name().to_owned(), MechanismId(index))).collect());
-        Self { world, closures: Vec::new(), shapes, objects, stepper }
+        Self { world, closures: Vec::new(), shapes, objects, stepper, cables: Cables::default() }
     }
 
     /// Advances by one timestep. After a divergence the state is still the last good one.
     pub fn step(&mut self) -> Result<(), Divergence> {
+        if let Err(divergence) = self.cables.pull(&mut self.world) {
+            return self.world.step(|_| Err(divergence));
+        }
         self.world.step(|world| match &mut self.stepper {
             Stepper::Rapier(stepper) => stepper.advance(world),
             Stepper::Rk4(stepper) => stepper.advance(world),
         })?;
+        self.cables.commit(&mut self.world);
         (0..self.closures.len()).for_each(|index| self.break_if_overloaded(index));
         Ok(())
     }
@@ -241,22 +249,47 @@ impl Physics {
         self.world.mechanisms[part.mechanism.0].loads.push(Load { link: part.link, wrench_in_link });
     }
 
-    /// The acceleration of a link's point for each newton on it, with added mass and with every joint free. It is `None` if the point is fixed.
-    pub(crate) fn mobility(&mut self, part: Part, point: &Vec3) -> Option<Matrix3<f64>> {
-        let (time, World { mechanisms, environment, .. }) = (self.time(), &mut self.world);
-        let Mechanism { model, kinematics, smooth, .. } = &mut mechanisms[part.mechanism.0];
-        let (body, arm) =
-            (Some(model.tree.frame(part.link).body).filter(|&body| body != 0)?, point - kinematics.origin);
-        smooth.factor_in(model.plant(environment, time), kinematics, |dof| model.tree.dofs()[dof].armature);
-        let columns = [0, 1, 2].map(|axis| {
-            smooth.respond(
-                &model.tree,
-                kinematics,
-                [(body, Wrench::force_at(Vec3::ith(axis, 1.0), &arm))].into_iter(),
-            );
-            smooth.response(body).velocity_at(&arm)
-        });
-        Some(Matrix3::from_columns(&columns)).filter(|mobility| mobility.trace() > 0.0)
+    /// Where a cable's end is tied, in the world.
+    pub(crate) fn tie_position(&self, tie: &Tie) -> Vec3 {
+        tie.position(&self.world)
+    }
+
+    /// Adds a cable of some length along a path from tie to tie, or hanging if that has no points between them. It fails with
+    /// the key of a link that the cable would start through, and the place.
+    pub(crate) fn add_cable(
+        &mut self,
+        properties: CableProperties,
+        path: &[Vec3],
+        length: f64,
+    ) -> Result<(), (String, Vec3)> {
+        let added = self.cables.add(properties, (path, length), &self.world, &self.shapes);
+        added.map_err(|cables::Crossing { part, point }| (self.world.key_of(part), point))
+    }
+
+    pub(crate) fn cables(&self) -> &[Cable] {
+        &self.cables.all
+    }
+
+    /// One's kinetic, elastic and potential energy, in J.
+    pub(crate) fn cable_energies(&self, index: usize) -> [f64; 3] {
+        self.cables.all[index].energies(&self.world)
+    }
+
+    /// Sets how fast a cable's reel lets it out, in m/s.
+    pub(crate) fn set_pay_out(&mut self, index: usize, speed: f64) {
+        self.cables.all[index].pay_out = speed;
+    }
+
+    /// Through the next step, resists the change of velocity of a link's point from what it is now. Both are in the link's frame,
+    /// and `resistance` is in N s/m. It is the slope of a force that is too stiff to be held through the step.
+    pub(crate) fn damp(&mut self, part: Part, point: Vec3, resistance: Matrix3<f64>) {
+        let (time, World { mechanisms, environment, stepping, .. }) = (self.time(), &mut self.world);
+        mechanisms[part.mechanism.0].damp(
+            part.link,
+            (point, resistance),
+            environment,
+            (time, stepping.timestep),
+        );
     }
 
     /// Applies a wrench in world axes at a centre of mass, through the next step.
@@ -290,6 +323,7 @@ impl Physics {
         self.world.steps = (other.time() / self.world.stepping.timestep).round() as u64;
         self.world.troubles.clone_from(&other.world.troubles);
         self.adopt_closures(other);
+        self.cables.adopt(&other.cables);
         for from in &other.world.mechanisms {
             let alike = |own: &Mechanism| {
                 let [own_dofs, other_dofs] =

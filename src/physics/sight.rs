@@ -60,16 +60,6 @@ impl Sight {
         nearest
     }
 
-    /// Of each shape within some distance of a point, other than the ground, its nearest point and its normal there.
-    pub(crate) fn around(&self, point: Vec3, distance: f64) -> impl Iterator<Item = [Vec3; 2]> {
-        let near = self
-            .poses
-            .iter()
-            .filter(move |(index, pose)| self.targets[*index].is_within(pose, &point, distance));
-        near.filter_map(move |(index, pose)| self.targets[*index].nearest(pose, &point))
-            .filter(move |[nearest, _]| (nearest - point).norm() <= distance)
-    }
-
     /// Casts a ray through the middle of each pixel. Where it meets a shape that is nearer than the pixel's
     /// entry in `depths`, which runs row by row, it lowers that entry and calls `paint` with its index.
     pub fn scan(&self, lens: &Lens, depths: &mut [f32], mut paint: impl FnMut(usize, &Hit)) {

@@ -33,9 +33,10 @@ fn imports_run_one_way_rapier_is_in_two_rooms_and_no_code_knows_a_scene() {
 #[test]
 fn each_room_of_physics_uses_only_those_before_it() {
     let root = Path::new(env!("CARGO_MANIFEST_DIR")).join("src/physics");
-    let rooms: [(&str, &[&str]); 5] = [
+    let rooms: [(&str, &[&str]); 6] = [
         ("state", &[]),
         ("collision", &["state"]),
+        ("cables", &["state", "collision"]),
         ("constraints", &["state", "collision"]),
         ("rk4", &["state", "collision", "constraints"]),
         ("rapier", &["state", "collision"]),
@@ -63,6 +64,7 @@ fn the_files_of_xacro_the_scene_and_the_physics_import_each_other_in_no_circle()
         "model/xacro",
         "scene",
         "physics/collision",
+        "physics/cables",
         "physics/rk4",
         "physics/constraints",
         "physics/constraints/solver",

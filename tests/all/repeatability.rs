@@ -100,3 +100,14 @@ fn a_snapshot_carries_over_to_changed_settings() {
     assert_eq!(after.physics().time(), 2.0);
     assert_near("height", after.get("objects.ball.position.z"), -1.5 * G, 1e-9);
 }
+
+#[test]
+fn a_run_has_the_same_bits_with_and_without_avx2() {
+    for scene in ["kaerot_stairs", "centaur_teleop", "orbital_servicing"] {
+        let arguments =
+            format!("run {scene} --json --set simulation.duration=1 --set simulation.integrator=rk4");
+        let [with, without] = ["1", "0"]
+            .map(|value| Folder::with(&[]).farhand_with(&arguments, &[("FARHAND_AVX2", value)]).json());
+        assert!(with["final"].is_object() && with["final"] == without["final"], "{scene}");
+    }
+}

@@ -333,3 +333,29 @@ fn parts_that_are_stirred_in_a_bin_stay_inside_it() {
         );
     }
 }
+
+#[test]
+fn a_heap_sleeps_with_its_weight_on_the_floor_and_goes_on_from_a_snapshot_when_it_is_struck() {
+    let part = |index: usize| {
+        let (shape, x, z) = (
+            ["size = [0.1, 0.1, 0.1]", "shape = 'cylinder', radius = 0.05, length = 0.1"][index % 2],
+            0.1 * (index % 4) as f64,
+            0.0502 + 0.1002 * (index / 4) as f64,
+        );
+        format!("objects.o{index} = {{ {shape}, mass = 1, position = [{x}, 0, {z}] }}\n")
+    };
+    let ball = "objects.ball = { shape = 'sphere', radius = 0.05, position = [0.1, -1.6, 0.05], linear_velocity = [0, 2, 0], angular_velocity = [-40, 0, 0] }";
+    let mut run = rk4("", &format!("{FLOOR}{}{ball}", (0..12).map(part).collect::<String>()));
+    run.advance(0.5);
+    assert_eq!(run.vector("objects.o9.velocity").norm(), 0.0);
+    let carried: f64 = (0..12).map(|index| run.get(&format!("objects.o{index}.contact.force.z"))).sum();
+    assert_near("weight", carried / (12.0 * G), 1.0, 1e-3);
+    let snapshot = run.snapshot();
+    let ends = [(); 2].map(|()| {
+        run.advance(0.5);
+        let end = run.vector("objects.o1.position");
+        run.restore(&snapshot);
+        end
+    });
+    assert!(ends[0] == ends[1] && ends[0].y > 1e-3, "{ends:?}");
+}

@@ -227,3 +227,27 @@ fn cases_have_one_meaning_however_their_numbers_and_headings_are_spelt() {
     let folder = swing("", &[("c.csv", "simulation.duration,id\n\"1,250\",a\n2,b")]);
     assert_refused(&folder.farhand("sweep s.toml --cases c.csv"), &["`1,250`", "thousands"]);
 }
+
+#[cfg(unix)]
+#[test]
+fn ctrl_c_ends_a_very_long_step_and_keeps_the_rows_before_it() {
+    let folder = Folder::with(&[
+        ("r.urdf", &chain(1200)),
+        ("s.toml", "format = 1\nrobots.r.urdf = 'r.urdf'\nrecord.signals = ['robots.r.energy']"),
+    ]);
+    let files = || folder.0.path().read_dir().unwrap().count();
+    let child = command(&folder, "run s.toml --json --csv a.csv").stdout(Stdio::piped()).spawn().unwrap();
+    while files() == 2 {
+        std::thread::sleep(std::time::Duration::from_millis(200));
+    }
+    std::thread::sleep(std::time::Duration::from_millis(500));
+    assert!(
+        Command::new("sh").args(["-c", &format!("kill -INT {}", child.id())]).status().unwrap().success()
+    );
+    let output = child.wait_with_output().unwrap();
+    assert_eq!(
+        (output.status.code(), String::from_utf8_lossy(&output.stdout).contains("interrupted")),
+        (Some(130), true)
+    );
+    assert_eq!((table(&folder.read("a.csv")).len(), files()), (1, 3));
+}

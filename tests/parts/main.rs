@@ -7,6 +7,7 @@
     reason = "the rest of the crate uses what these tests do not"
 )]
 
+mod hulls;
 mod narrow_phase;
 mod solver;
 
@@ -24,6 +25,8 @@ mod physics {
         pub mod convex;
         pub mod faces;
         pub mod hull;
+        pub mod quickhull;
+        pub mod rim;
         pub mod solid;
         pub mod support;
     }

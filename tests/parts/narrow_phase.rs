@@ -74,7 +74,8 @@ fn two_solids_that_close_in_have_their_least_gap_where_a_search_of_directions_do
         };
         for _ in 0..12 {
             let (second, mut points) = (Solid::new(&*shapes[1], frame).unwrap(), Vec::new());
-            normal = Convex::default().find([&first, &second], normal, &query, &mut points).normal;
+            normal =
+                Convex::default().find([&first, &second], (normal, &mut false), &query, &mut points).normal;
             let (found, gap) = (
                 points.iter().map(|point| point.gap).fold(f64::INFINITY, f64::min),
                 widest_gap([&first, &second], normal, noise),

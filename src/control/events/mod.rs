@@ -15,7 +15,7 @@ pub use settings::EventSettings;
 
 use crate::input::{Problem, suggest};
 use crate::model::Formula;
-use crate::physics::{MechanismId, Physics, Shove};
+use crate::physics::{self, MechanismId, Physics, Shove};
 use crate::simulation::{Alerts, Signal, SignalId, Signals, Simulation, TrackResource, leaves};
 use crate::spatial::Wrench;
 use handover::{Controllers, Handover};
@@ -106,7 +106,11 @@ fn push(settings: &PushSettings, physics: &Physics) -> Result<(MechanismId, Shov
         Some(robot) => (physics.find_robot(Some(robot))?, None),
         None => physics.find_part(&settings.on).map(|part| (part.mechanism, Some(part.link)))?,
     };
-    let shove = Shove { link, wrench: Wrench::new(settings.force.into(), settings.torque.into()) };
+    let shove = Shove {
+        link,
+        wrench: Wrench::new(settings.force.into(), settings.torque.into()),
+        action: physics::Action::AtCentre,
+    };
     if physics.mechanism(mechanism).tree().frame(shove.taker()).body == 0 {
         return Err(Problem::new(format!("`{}` is fixed, so a push does nothing", settings.on))
             .help("name something that can move"));

@@ -1,90 +1,115 @@
-//! Tethers: lumped masses with stretch, weight, buoyancy, drag and added mass, which lie against what is fixed and pull on both ends.
+//! Tethers: a scene's cables, with their signals and their reels' commands.
 
-mod cable;
-mod chain;
 mod settings;
 
-use bevy_app::App;
 use bevy_ecs::prelude::*;
 use indexmap::IndexMap;
 
 pub use settings::TetherSettings;
 
-use super::mount::Mount;
 use crate::input::{Limit, Problem};
 use crate::model::LinkId;
-use crate::physics::{Part, Physics, Sight};
-use crate::simulation::{Signal, SignalRange, Signals, Simulation, StepSet, TrackResource};
-use crate::spatial::translation;
-use cable::{Cable, End, State};
+use crate::physics::{Cable, CableProperties, Part, Physics, Reel, Tie, length_of};
+use crate::simulation::{Signal, SignalRange, Signals, Simulation, StepSet};
+use crate::spatial::Vec3;
 use settings::EndSettings;
 
 const SEGMENTS: Limit = Limit { most: 2000, of: "segments in a tether" };
 /// The most that one may be stretched at the start.
 const STRAIN: f64 = 0.1;
+/// How fast a reel that holds a tension hauls in, unless the scene says, in m/s.
+const HAULING: f64 = 1.0;
 
-pub(super) fn plugin(app: &mut App) {
-    app.track_resource::<States>();
-}
+/// The signals of each: the command `pay_out`, then what [`publish`] writes.
+#[derive(Resource)]
+struct Tethers(Vec<SignalRange>);
 
-/// Each with its signals: the command `pay_out`, then what [`publish`] writes.
-#[derive(Resource, Default)]
-struct Cables(Vec<(Cable, SignalRange)>);
-
-#[derive(Resource, Clone, Default)]
-struct States(Vec<State>);
-
-/// The points along each of a simulation's tethers, in the world.
-#[cfg(feature = "viewer")]
-pub fn shapes(simulation: &Simulation) -> impl Iterator<Item = impl Iterator<Item = crate::spatial::Vec3>> {
-    let states = simulation.world().get_resource::<States>().into_iter().flat_map(|states| &states.0);
-    states.map(|state| state.nodes.iter().map(|node| node.position))
-}
-
-fn end(settings: &EndSettings, physics: &Physics) -> Result<End, Problem> {
-    let Some(key) = &settings.on else { return Ok(End::World(settings.position.into())) };
-    let part = match key.strip_prefix("robots.").filter(|rest| !rest.contains(".links.")) {
-        Some(robot) => Part { mechanism: physics.find_robot(Some(robot))?, link: LinkId::ROOT },
-        None => physics.find_part(key)?,
+fn tie(settings: &EndSettings, physics: &Physics) -> Result<Tie, Problem> {
+    let part = |key: &String| match key.strip_prefix("robots.").filter(|rest| !rest.contains(".links.")) {
+        Some(robot) => Ok(Part { mechanism: physics.find_robot(Some(robot))?, link: LinkId::ROOT }),
+        None => physics.find_part(key),
     };
-    Ok(End::On(Mount { part, link_from_device: translation(settings.position.into()) }))
+    Ok(Tie { part: settings.on.as_ref().map(part).transpose()?, point: settings.position.into() })
 }
 
-fn build(settings: &TetherSettings, physics: &Physics) -> Result<(Cable, State), Problem> {
+fn lay(key: &str, settings: &TetherSettings, physics: &mut Physics) -> Result<(), Problem> {
     let [first, second] = [("start", &settings.start), ("end", &settings.end)]
-        .map(|(key, own)| end(own, physics).map_err(|problem| problem.under(&[key, "on"])));
-    let ends = [first?, second?];
-    SEGMENTS
-        .check(settings.segments.get().into())
-        .map_err(|error| Problem::from(error).under(&["segments"]))?;
-    let apart = (ends[1].point(physics) - ends[0].point(physics)).norm();
+        .map(|(key, own)| tie(own, physics).map_err(|problem| problem.under(&[key, "on"])));
+    let ties = [first?, second?];
+    for (key, count) in [("segments", settings.segments.get().into()), ("through", settings.through.len())] {
+        SEGMENTS.check(count).map_err(|error| Problem::from(error).under(&[key]))?;
+    }
+    let [from, to] = ties.map(|tie| physics.tie_position(&tie));
+    let path = Vec::from_iter(
+        [from].into_iter().chain(settings.through.iter().map(|&point| point.into())).chain([to]),
+    );
+    let apart = length_of(&path);
     let length = settings.length.map_or(apart, |length| length.0);
-    if length == 0.0 {
+    if !apart.is_finite() {
+        return Err(
+            Problem::new("this tether's points are not all finite").help("give each three coordinates in m")
+        );
+    } else if length == 0.0 {
         return Err(Problem::new("this tether's ends are at one point, and it has no `length`")
             .help("give it its `start`, its `end` and its `length`"));
     } else if apart > (1.0 + STRAIN) * length {
+        let by_way = if path.len() > 2 { " by way of `through`" } else { "" };
         let cause = format!(
-            "its ends are {apart:.3} m apart, so it would start stretched by {:.0}%",
+            "its ends are {apart:.3} m apart{by_way}, so it would start stretched by {:.0}%",
             100.0 * (apart / length - 1.0)
         );
         return Err(Problem::at("length", cause).help("lengthen it, or bring its ends nearer"));
     }
-    let is_fixed = |part: Part| physics.mechanism(part.mechanism).tree().frame(part.link).body == 0;
-    let ground =
-        Sight::new(physics, |part, link| if is_fixed(part) { link.collisions.clone() } else { Vec::new() });
-    let cable = Cable { settings: settings.clone(), ends, ground };
-    let state = cable.hang(physics, length);
-    Ok((cable, state))
+    let properties = CableProperties {
+        key: key.to_owned(),
+        ties,
+        diameter: settings.diameter.0,
+        mass_per_length: settings.mass_per_length.0,
+        stiffness: settings.stiffness.0,
+        damping_ratio: settings.damping_ratio.0,
+        segments: settings.segments.get().into(),
+        drag_coefficient: settings.drag_coefficient.0,
+        axial_drag_coefficient: settings.axial_drag_coefficient.0,
+        added_mass_coefficient: settings.added_mass_coefficient.0,
+        friction: settings.friction.0,
+        breaking_load: settings.breaking_load.map_or(f64::INFINITY, |load| load.0),
+        reel: Reel {
+            side: settings.reel as usize,
+            tension: settings.reel_tension.map_or(f64::INFINITY, |own| own.0),
+        },
+    };
+    physics.add_cable(properties, &path, length).map_err(|(solid, point)| {
+        let [x, y, z] = point.into();
+        Problem::at(
+            "through",
+            format!("this tether would start through `{solid}`, at [{x:.3}, {y:.3}, {z:.3}]"),
+        )
+        .help("lead it round that by points under `through`")
+    })
 }
 
-fn publish(state: &State, range: SignalRange, signals: &mut Signals) {
-    let totals =
-        state.forces.iter().flat_map(|force| [force.x, force.y, force.z, force.norm()]).chain([state.length]);
-    let values = totals.chain(state.nodes.iter().flat_map(|node| <[f64; 3]>::from(node.position)));
-    signals.slice_mut(range)[1..].iter_mut().zip(values).for_each(|(slot, value)| *slot = value);
+fn declare(key: &str, index: usize, cable: &Cable, signals: &mut Signals) -> SignalRange {
+    let reel = Signal::new("pay_out", "m/s").command([f64::NEG_INFINITY, f64::INFINITY]);
+    let pulls = ["start", "end"].map(|end| {
+        [Signal::vector(&format!("{end}.force"), "N"), vec![Signal::new(format!("{end}.tension"), "N")]]
+            .concat()
+    });
+    let nodes = (0..=cable.properties.segments)
+        .flat_map(|node| Signal::vector(&format!("nodes.{node}.position"), "m"));
+    let written = [reel].into_iter().chain(pulls.concat()).chain([Signal::new("length", "m")]).chain(nodes);
+    let range = signals.declare(key, written.chain([Signal::new("broken", "")]));
+    let energies = ["kinetic", "elastic", "potential"].map(|form| Signal::new(format!("energy.{form}"), "J"));
+    signals
+        .probe(key, energies, move |physics, values| values.copy_from_slice(&physics.cable_energies(index)));
+    let momenta =
+        [Signal::vector("momentum.linear", "kg m/s"), Signal::vector("momentum.angular", "kg m²/s")];
+    signals.probe(key, momenta.concat(), move |physics, values| {
+        values.copy_from_slice(physics.cables()[index].momentum().vector().as_slice());
+    });
+    range
 }
 
-/// Hangs a scene's tethers, and puts them into the step.
+/// Lays a scene's tethers, and puts them into the step.
 pub(crate) fn add(
     simulation: &mut Simulation,
     tethers: &IndexMap<String, TetherSettings>,
@@ -92,42 +117,44 @@ pub(crate) fn add(
     if tethers.is_empty() {
         return Ok(());
     }
-    let (mut cables, mut states) = (Cables::default(), States::default());
-    for (name, settings) in tethers {
-        let (cable, state) =
-            build(settings, simulation.physics()).map_err(|problem| problem.under(&[name]))?;
-        let winch = Signal::new("pay_out", "m/s").command([f64::NEG_INFINITY, f64::INFINITY]);
-        let pulls = ["start", "end"].map(|end| {
-            [Signal::vector(&format!("{end}.force"), "N"), vec![Signal::new(format!("{end}.tension"), "N")]]
-                .concat()
+    let (mut ranges, world) = (Vec::new(), simulation.world_mut());
+    for (index, (name, settings)) in tethers.iter().enumerate() {
+        let key = format!("tethers.{name}");
+        lay(&key, settings, &mut world.resource_mut()).map_err(|problem| problem.under(&[name]))?;
+        world.resource_scope(|world, mut signals: Mut<'_, Signals>| {
+            let cable = &world.resource::<Physics>().cables()[index];
+            let range = declare(&key, index, cable, &mut signals);
+            signals.set(
+                range.id(0),
+                settings.pay_out.unwrap_or(settings.reel_tension.map_or(0.0, |_| -HAULING)),
+            );
+            write(cable, range, &mut signals);
+            ranges.push(range);
         });
-        let nodes =
-            (0..state.nodes.len()).flat_map(|node| Signal::vector(&format!("nodes.{node}.position"), "m"));
-        let mut signals = simulation.world_mut().resource_mut::<Signals>();
-        let range = signals.declare(
-            &format!("tethers.{name}"),
-            [winch].into_iter().chain(pulls.concat()).chain([Signal::new("length", "m")]).chain(nodes),
-        );
-        signals.set(range.id(0), settings.pay_out);
-        publish(&state, range, &mut signals);
-        cables.0.push((cable, range));
-        states.0.push(state);
     }
+    world.insert_resource(Tethers(ranges));
     simulation.is_built_on_state = true;
-    simulation.world_mut().insert_resource(cables);
-    simulation.world_mut().insert_resource(states);
-    simulation.add_systems(pull.in_set(StepSet::Actuate));
+    simulation.add_systems(wind.in_set(StepSet::Actuate));
+    simulation.add_systems(publish.after(StepSet::Step).before(StepSet::Record));
     Ok(())
 }
 
-fn pull(
-    cables: Res<Cables>,
-    mut states: ResMut<States>,
-    mut physics: ResMut<Physics>,
-    mut signals: ResMut<Signals>,
-) {
-    for ((cable, range), state) in cables.0.iter().zip(&mut states.0) {
-        cable.step(&mut physics, state, signals.get(range.id(0)));
-        publish(state, *range, &mut signals);
-    }
+fn write(cable: &Cable, range: SignalRange, signals: &mut Signals) {
+    let totals =
+        cable.forces.iter().flat_map(|force| [force.x, force.y, force.z, force.norm()]).chain([cable.length]);
+    let values = totals.chain(cable.evenly_spaced().flat_map(|point: Vec3| <[f64; 3]>::from(point)));
+    let values = values.chain([f64::from(cable.is_broken)]);
+    signals.slice_mut(range)[1..].iter_mut().zip(values).for_each(|(slot, value)| *slot = value);
+}
+
+fn wind(tethers: Res<Tethers>, mut physics: ResMut<Physics>, signals: Res<Signals>) {
+    tethers
+        .0
+        .iter()
+        .enumerate()
+        .for_each(|(index, range)| physics.set_pay_out(index, signals.get(range.id(0))));
+}
+
+fn publish(tethers: Res<Tethers>, physics: Res<Physics>, mut signals: ResMut<Signals>) {
+    physics.cables().iter().zip(&tethers.0).for_each(|(cable, range)| write(cable, *range, &mut signals));
 }

@@ -9,6 +9,7 @@ use super::added_mass::{of_shape, rigid_part};
 use super::drag::{Drag, Measured};
 use super::envelope::envelope;
 use super::immersion::{Solid, Waterline, Wet};
+use super::stiffness::DragRate;
 use super::{AddedMass, Damping, Flow, Fluid, HullSettings};
 use crate::dynamics::{Kinematics, Tree};
 use crate::environment::Environment;
@@ -64,6 +65,7 @@ pub struct Hull {
     rigid_added_mass: Inertia,
     /// The submerged share from which its damping and added mass hold in full.
     draught: f64,
+    drag_rate: DragRate,
 }
 
 impl Hull {
@@ -141,7 +143,15 @@ impl Hull {
             },
         };
         let felt = volume > 0.0 || !drags.is_empty() || damping.is_some() || added_mass.amax() > 0.0;
+        let drag = |twist: &Twist| {
+            let own = drags.iter().zip(&solids).map(|(law, (solid, _))| {
+                law.wrench(&solid.centroid, &Wet::WHOLLY, |point| twist.velocity_at(point))
+            });
+            own.chain(damping.iter().map(|law| law.wrench(twist))).sum()
+        };
+        let drag_rate = DragRate::new(tree.bodies()[frame.body].inertia.matrix() + added_mass, drag);
         felt.then(|| Self {
+            drag_rate,
             link,
             body: frame.body,
             volume,
@@ -186,6 +196,58 @@ impl Hull {
     pub fn added_inertia(&self, kinematics: &Kinematics, submerged: f64) -> Matrix6<f64> {
         let whole = transform_inertia_matrix(&self.added_mass, &kinematics.poses[self.body]);
         if submerged == 1.0 { whole } else { whole * submerged }
+    }
+
+    /// The inverse of the longest explicit step, within one of `timestep`, over which its loads are resolved, in 1/s.
+    #[inline]
+    pub(crate) fn stiffness(
+        &self,
+        environment: &Environment,
+        (time, timestep): (f64, f64),
+        kinematics: &Kinematics,
+    ) -> f64 {
+        /// The share by which the body's inertia may grow in a step while it enters the water, and the most of its volume that may.
+        const ENTERING: [f64; 2] = [0.1, 0.25];
+
+        let Some(fluid) = environment.fluid.as_ref().filter(|_| self.body != 0) else { return 0.0 };
+        let pose = &kinematics.poses[self.body];
+        let (axes, mut twist) =
+            (pose.rotation.matrix(), kinematics.twists[self.body].inverse_transformed(pose));
+        let centre = transform_point(pose, &self.centroid) + kinematics.origin;
+        let flow = fluid.flow(&centre, time);
+        twist.linear -= axes.tr_mul(&flow.velocity);
+        let Some(surface) = fluid.surface else { return self.drag_rate.at(&twist) };
+
+        let (up, gravity, mass) =
+            (axes.row(2).transpose(), environment.gravity.norm(), kinematics.inertias[self.body].mass);
+        let (mut rate, mut is_wet) = (0.0_f64, false);
+        for (solid, share) in &self.solids {
+            let depth = surface + flow.elevation - centre.z - up.dot(&(solid.centroid - self.centroid));
+            let speed = up.dot(&twist.velocity_at(&solid.centroid)).abs()
+                + up.cross(&twist.angular).norm() * solid.radius;
+            is_wet |= depth > -solid.radius;
+            if depth.abs() > solid.radius + (speed + gravity * timestep) * timestep {
+                continue;
+            }
+            let ([low, high], added) =
+                (solid.heights(&up), up.dot(&(self.added_mass.fixed_view::<3, 3>(0, 0) * up)));
+            let (thickness, gap) = (high - low, (low - depth).max(depth - high).max(0.0));
+            let engaged = ((depth - low) / thickness / self.draught).clamp(0.0, 1.0);
+            let entering = if engaged < 1.0 {
+                ENTERING[0] * (mass / added + engaged) * self.draught
+            } else {
+                f64::INFINITY
+            };
+            let travel = gap + thickness * (entering / share).min(ENTERING[1]);
+            // It may start from rest, and fall.
+            rate = rate.max((speed + (speed * speed + 2.0 * gravity * travel).sqrt()) / (2.0 * travel));
+            if gap == 0.0 {
+                let buoyancy = fluid.density.0 * self.volume * share * gravity / thickness;
+                rate = rate.max((buoyancy / (mass + engaged * added)).sqrt());
+            }
+        }
+        // A solid with no thickness or no mass gives no rate.
+        (if rate.is_finite() { rate } else { 0.0 }).max(if is_wet { self.drag_rate.at(&twist) } else { 0.0 })
     }
 
     /// The loads when its body has this spatial `acceleration`, given as [`Kinematics::drifts`] are.

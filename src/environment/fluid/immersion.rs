@@ -50,7 +50,7 @@ pub struct Solid {
     /// In the body's frame.
     pub centroid: Vec3,
     /// From the centroid to the farthest point.
-    radius: f64,
+    pub radius: f64,
     /// In the body's axes, about the centroid. A sphere needs none.
     skin: Option<Arc<Mesh>>,
 }
@@ -68,6 +68,15 @@ impl Solid {
             radius: skin.vertices.iter().map(Vec3::norm).fold(0.0, f64::max),
             skin: (!matches!(shape, Shape::Sphere { .. })).then(|| Arc::new(skin)),
         }
+    }
+
+    /// The heights of its lowest and its highest point over its centroid.
+    pub fn heights(&self, up: &Vec3) -> [f64; 2] {
+        let Some(skin) = &self.skin else { return [-self.radius, self.radius] };
+        skin.vertices
+            .iter()
+            .map(|vertex| up.dot(vertex))
+            .fold([0.0; 2], |[low, high], own| [own.min(low), own.max(high)])
     }
 
     pub fn wet(&self, waterline: &Waterline) -> Wet {

@@ -8,6 +8,7 @@ mod hull;
 mod immersion;
 mod proportions;
 mod settings;
+mod stiffness;
 mod waves;
 
 use std::f64::consts::TAU;

@@ -85,16 +85,6 @@ impl Target {
         (pose.translation - to_vector(point)).length() - self.reach <= distance
     }
 
-    /// The point of its surface that is nearest to another, and the way out of it there. A ground or a terrain has none.
-    pub fn nearest(&self, Station(pose): &Station, point: &Vec3) -> Option<[Vec3; 2]> {
-        if self.shape.as_halfspace().is_some() || self.shape.as_heightfield().is_some() {
-            return None;
-        }
-        let found = self.shape.project_point(pose, to_vector(point), false);
-        let (nearest, outward) = (from_vector(found.point), if found.is_inside { -1.0 } else { 1.0 });
-        Some([nearest, (point - nearest).try_normalize(1e-9)? * outward])
-    }
-
     /// Where a ray meets it, within `farthest` lengths of the ray's direction.
     #[inline]
     pub fn intercept(

@@ -176,6 +176,19 @@ impl Shapes {
         shapes
     }
 
+    /// The same with every shape, even where no two of them can touch.
+    pub fn all(own: &Arc<Self>, mechanisms: &[Mechanism]) -> Arc<Self> {
+        if !own.placed.is_empty() {
+            return Arc::clone(own);
+        }
+        let mut shapes = Self { cache: Arc::clone(&own.cache), ..Self::default() };
+        mechanisms
+            .iter()
+            .enumerate()
+            .for_each(|(index, mechanism)| shapes.add(MechanismId(index), mechanism));
+        Arc::new(shapes)
+    }
+
     fn find_seams(&mut self) {
         let flush = Tolerance::default().most_penetration;
         let fixed = (0..self.placed.len()).filter(|&index| self.placed[index].body == 0);

@@ -152,11 +152,23 @@ impl Stepper {
         share: f64,
         repeats: bool,
     ) -> Result<(), Divergence> {
-        let duration = world.stepping.timestep * share;
+        let (timestep, duration) = (world.stepping.timestep, world.stepping.timestep * share);
+        let is_stiff = |own: &Mechanism| {
+            own.longest_in_water(&own.kinematics, &world.environment, (time, timestep)) < duration
+        };
+        if world.mechanisms.iter().any(is_stiff) {
+            self.advance_part(world, time, share / 2.0, repeats)?;
+            return self.advance_part(world, time + duration / 2.0, share / 2.0, false);
+        }
         self.propose(world, (time, duration), repeats);
         let is_whipped =
             |(mechanism, twin): (&Mechanism, &Twin)| mechanism.is_whipped(&twin.result.state, duration);
-        let is_too_long = world.mechanisms.iter().zip(&self.engine.twins).any(is_whipped)
+        // A light hull that starts from rest meets its drag within the step.
+        let meets_drag = world.mechanisms.iter().zip(&mut self.engine.twins).any(|(mechanism, twin)| {
+            2.0 * twin.longest_in_water(mechanism, &world.environment, (time, timestep)) < duration
+        });
+        let is_too_long = meets_drag
+            || world.mechanisms.iter().zip(&self.engine.twins).any(is_whipped)
             || self.engine.impulses().any(|(touch, _)| touch.distance > FAR);
         if share > FINEST_SHARE && is_too_long {
             self.advance_part(world, time, share / 2.0, true)?;

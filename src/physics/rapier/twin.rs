@@ -298,6 +298,18 @@ impl Twin {
         self.carried.as_ref().is_some_and(|carried| carried.has_excess())
     }
 
+    /// The longest step, in s, that resolves the water's loads at the end of Rapier's last one.
+    pub fn longest_in_water(
+        &mut self,
+        mechanism: &Mechanism,
+        environment: &Environment,
+        times: (f64, f64),
+    ) -> f64 {
+        let Some(carried) = &mut self.carried else { return f64::INFINITY };
+        carried.kinematics.update(mechanism.tree(), &self.result.state);
+        mechanism.longest_in_water(&carried.kinematics, environment, times)
+    }
+
     /// Starts a step, before its first try.
     pub fn begin(&mut self, mechanism: &Mechanism) {
         for (dof, (driven, motor)) in self.drives.iter_mut().zip(&mechanism.motors).enumerate() {

@@ -119,12 +119,7 @@ impl Stepper {
         let mut scratch = std::mem::take(&mut self.scratch);
         let outcome = self.step_islands(world, &mut scratch);
         if let Some(member) = scratch.converged.iter().position(|converged| !converged) {
-            world.troubles.unconverged += 1;
-            let time = world.time();
-            world
-                .troubles
-                .first_unconverged
-                .get_or_insert_with(|| (time, world.mechanisms[member].model.key.clone()));
+            world.note_unconverged(|world| world.mechanisms[member].model.key.clone());
         }
         self.scratch = scratch;
         if outcome.is_err() {

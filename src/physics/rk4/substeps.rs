@@ -1,7 +1,7 @@
 //! One island's step, in as many substeps as what happens in it needs. Each is free where that holds, and constrained where not.
 
 use super::stage::{Attempt, Stage};
-use crate::dynamics::Motion;
+use crate::dynamics::{Kinematics, Motion};
 use crate::physics::constraints::OPTIONS;
 use crate::physics::state::{Divergence, Mechanism};
 
@@ -54,7 +54,20 @@ impl Stage<'_> {
             remaining
         };
         let unknown = if island.pairs.is_empty() { f64::INFINITY } else { FIRST_LOOK * timestep };
-        even.min(self.pace.until_event.unwrap_or(unknown))
+        let in_water = self.longest_in_water(|index| &self.step.world.mechanisms[index].kinematics);
+        let in_water =
+            if in_water < remaining { remaining / (remaining / in_water).ceil() } else { remaining };
+        even.min(in_water).min(self.pace.until_event.unwrap_or(unknown))
+    }
+
+    /// The longest substep that resolves the water's loads, where the members have these kinematics.
+    #[inline]
+    fn longest_in_water<'a>(&self, kinematics: impl Fn(usize) -> &'a Kinematics) -> f64 {
+        let (world, times) = (&*self.step.world, (self.step.time, self.step.timestep()));
+        let own = |&index: &usize| {
+            world.mechanisms[index].longest_in_water(kinematics(index), &world.environment, times)
+        };
+        self.step.island.members.iter().map(own).fold(f64::INFINITY, f64::min)
     }
 
     fn attempt(&mut self) -> Result<Attempt, Divergence> {
@@ -115,16 +128,24 @@ impl Stage<'_> {
         let is_whipped = |&index: &usize| {
             self.step.world.mechanisms[index].is_whipped(&self.step.members[index].end.state, duration)
         };
-        if island.members.iter().any(is_whipped)
+        let is_thrown_by_drag = self.step.world.environment.fluid.is_some() && self.check_ends().is_err();
+        if (is_thrown_by_drag || island.members.iter().any(is_whipped))
             && let Some(shorter) = self.halved()
         {
             return Ok(shorter);
         }
         self.check_ends()?;
-        for &index in &island.members {
-            self.step.members[index].end.update(&self.step.world.mechanisms[index]);
-            self.keep_free_momentum(index);
+        island
+            .members
+            .iter()
+            .for_each(|&index| self.step.members[index].end.update(&self.step.world.mechanisms[index]));
+        // A light hull that starts from rest meets its drag within the substep.
+        if 2.0 * self.longest_in_water(|index| &self.step.members[index].end.kinematics) < duration
+            && let Some(shorter) = self.halved()
+        {
+            return Ok(shorter);
         }
+        island.members.iter().for_each(|&index| self.keep_free_momentum(index));
         (self.pace.accurate, self.pace.turnover, self.pace.contradicted_for) =
             (2.0 * self.pace.accurate, 0.0, 0);
         Ok(self.accept(false))

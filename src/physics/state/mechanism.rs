@@ -2,17 +2,20 @@
 
 use std::sync::Arc;
 
-use nalgebra::DVector;
+use nalgebra::{DVector, Matrix3};
 
 use super::drive::{Motor, Regime};
 use super::model::Model;
-use super::smooth::{Forces, Load, Shove, Smooth};
+use super::smooth::{Action, Forces, Load, Shove, Smooth};
 use super::stepping::{Integrator, Stepping};
 use crate::dynamics::{Base, Kinematics, State, Tree};
 use crate::environment::Environment;
 use crate::input::Problem;
 use crate::model::{LinkId, Robot};
-use crate::spatial::{Inertia, Pose, Twist, Vec3, minmod};
+use crate::spatial::{Inertia, Pose, Twist, Vec3, minmod, transform_point};
+
+/// The least share of a step that stiff loads of the water cut it down to.
+pub const FINEST_IN_WATER: f64 = 1.0 / 1024.0;
 
 /// A robot or an object in motion.
 #[derive(Clone, Debug)]
@@ -163,6 +166,61 @@ impl Mechanism {
     /// Whether anything has been applied to it for the next step.
     pub(in crate::physics) fn is_loaded(&self) -> bool {
         !(self.loads.is_empty() && self.shoves.is_empty())
+    }
+
+    /// Adds a damper at a link's point against the change of its velocity, for the step that starts at a time.
+    pub(in crate::physics) fn damp(
+        &mut self,
+        link: LinkId,
+        (point, resistance): (Vec3, Matrix3<f64>),
+        environment: &Environment,
+        (time, timestep): (f64, f64),
+    ) {
+        let Self { model, kinematics, smooth, .. } = self;
+        let (pose, body) = (kinematics.origin_from_link(&model.tree, link), model.tree.frame(link).body);
+        if body == 0 {
+            return;
+        }
+        let (inertia, place) = (&kinematics.inertias[body], transform_point(&pose, &point));
+        let turning = inertia.rotational.try_inverse().map_or(f64::INFINITY, |own| own.trace());
+        let mut mobility = inertia.mass.recip() + (place - inertia.centre).norm_squared() * turning;
+        // That of its body alone is a bound. The true one is worth finding only where the bound would cut the step.
+        if mobility.is_nan() || resistance.trace() * mobility * timestep > 1.0 {
+            smooth
+                .factor_in(model.plant(environment, time), kinematics, |dof| model.tree.dofs()[dof].armature);
+            mobility = smooth.mobility(&model.tree, kinematics, body, &(place + kinematics.origin));
+        }
+        let (velocity, rate) = (
+            kinematics.twists[body].inverse_transformed(&pose).velocity_at(&point),
+            resistance.trace() * mobility,
+        );
+        self.shoves.push(Shove {
+            link: Some(link),
+            wrench: Default::default(),
+            action: Action::Damping { point, resistance, velocity, rate },
+        });
+    }
+
+    /// The longest substep, in s, that resolves the water's loads on it where it has these kinematics.
+    #[inline]
+    pub(in crate::physics) fn longest_in_water(
+        &self,
+        kinematics: &Kinematics,
+        environment: &Environment,
+        (time, timestep): (f64, f64),
+    ) -> f64 {
+        if environment.fluid.is_none() {
+            return f64::INFINITY;
+        }
+        let bodies = self.model.hulls.chunk_by(|a, b| a.body() == b.body());
+        let rates = bodies.map(|hulls| {
+            hulls.iter().map(|hull| hull.stiffness(environment, (time, timestep), kinematics)).sum()
+        });
+        let dampers = self
+            .shoves
+            .iter()
+            .map(|shove| if let Action::Damping { rate, .. } = shove.action { rate } else { 0.0 });
+        (rates.fold(0.0, f64::max) + dampers.sum::<f64>()).recip().max(FINEST_IN_WATER * timestep)
     }
 
     /// Adds a point mass to a link, or takes one away. It comes and goes at the link's own velocity there.

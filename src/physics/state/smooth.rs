@@ -1,6 +1,6 @@
 //! The acceleration of one mechanism under every smooth force on it.
 
-use nalgebra::{DVector, Matrix6};
+use nalgebra::{DVector, Matrix3, Matrix6};
 
 use crate::dynamics::{Articulated, Coupling, Kinematics, Tree};
 use crate::environment::{Hull, Plant};
@@ -22,6 +22,23 @@ pub struct Shove {
     /// The link whose centre it is. With none it is the whole mechanism's, and the root takes the wrench.
     pub link: Option<LinkId>,
     pub wrench: Wrench,
+    pub action: Action,
+}
+
+/// Where and how a [`Shove`] acts.
+#[derive(Clone, Copy, Debug)]
+pub enum Action {
+    AtCentre,
+    /// At the centre of the link's whole body, as a cable's does.
+    AtBodyCentre,
+    /// In place of the wrench, a damper at a point against the change of its velocity. All is in the link's frame.
+    Damping {
+        point: Vec3,
+        resistance: Matrix3<f64>,
+        velocity: Vec3,
+        /// A bound on the rate of decay that it gives, in 1/s.
+        rate: f64,
+    },
 }
 
 impl Shove {
@@ -32,7 +49,16 @@ impl Shove {
 
     /// About the kinematics' origin.
     pub fn about_origin(&self, robot: &Robot, tree: &Tree, kinematics: &Kinematics) -> Wrench {
+        if let Action::Damping { point, resistance, velocity, .. } = &self.action {
+            let (pose, body) =
+                (kinematics.origin_from_link(tree, self.taker()), tree.frame(self.taker()).body);
+            let present = kinematics.twists[body].inverse_transformed(&pose).velocity_at(point);
+            return Wrench::force_at(resistance * (velocity - present), point).transformed(&pose);
+        }
         let centre = match self.link {
+            Some(link) if matches!(self.action, Action::AtBodyCentre) => {
+                kinematics.inertias[tree.frame(link).body].centre
+            }
             Some(link) => {
                 transform_point(&kinematics.origin_from_link(tree, link), &robot.link(link).inertia.centre)
             }

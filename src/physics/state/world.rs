@@ -77,6 +77,14 @@ impl World {
         Divergence { time: self.time(), owner, link }
     }
 
+    /// Counts a step in which a solve did not converge. `key` gives the scene key of something in it.
+    pub fn note_unconverged(&mut self, key: impl FnOnce(&Self) -> String) {
+        self.troubles.unconverged += 1;
+        if self.troubles.first_unconverged.is_none() {
+            self.troubles.first_unconverged = Some((self.time(), key(self)));
+        }
+    }
+
     /// Takes a step, in which `advance` moves the states on and adds up the efforts and the contacts.
     #[inline]
     pub fn step(

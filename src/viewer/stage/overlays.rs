@@ -6,7 +6,7 @@ use bevy::prelude::*;
 
 use super::glass::{Form, Glass};
 use super::{colour, point, transform};
-use crate::devices::{Beams, Thrusters, tether};
+use crate::devices::{Beams, Thrusters};
 use crate::model::Shape;
 use crate::physics::Physics;
 use crate::record::PALETTE;
@@ -55,8 +55,9 @@ pub fn draw(viewer: Res<Viewer>, mut lines: Gizmos, mut on_top: Gizmos<OnTop>, m
             Overlay::Trails => trails(desk, &mut lines),
         }
     }
-    tether::shapes(desk.bench.simulation())
-        .for_each(|nodes| lines.linestrip(nodes.map(|node| point(&node)), hue(1)));
+    for ends in physics.cables().iter().flat_map(|cable| cable.pieces()) {
+        lines.linestrip(ends.map(|end| point(&end)), hue(1));
+    }
     for (kind, pose, semi_axes) in desk.ellipsoids.solids(physics) {
         let ([red, green, blue], placement) =
             (COLOURS[kind], transform(&pose).with_scale(point(&semi_axes).max(Vec3::splat(unit * 0.02))));

@@ -1,0 +1,278 @@
+//! Where a cable may touch in a step: at its nodes, and between them where a segment passes an edge or a curved surface.
+
+use nalgebra::Matrix3;
+
+use super::cable::Cable;
+use super::carriers::{Carrier, Carriers};
+use super::loads::Setting;
+use super::tridiagonal::Attachment;
+use crate::physics::collision::{Obstacle, Obstacles, Proximity};
+use crate::physics::state::World;
+use crate::spatial::Vec3;
+
+/// The nodes that share one look for obstacles.
+const CHUNK: usize = 32;
+
+/// The share of the radius by which a segment may sink in between its nodes. On a curve that is resolved only the nodes then
+/// touch. Chords that touched would be levers, on which friction jams.
+pub const CHORD_SINKS: f64 = 0.1;
+
+/// One point of a cable against a plane.
+#[derive(Clone, Copy)]
+pub struct Contact {
+    pub segment: usize,
+    /// How far along that segment it is. It is zero at a node.
+    pub share: f64,
+    /// Out of the obstacle.
+    pub normal: Vec3,
+    /// How far it may approach in the step, in m.
+    pub gap: f64,
+    pub carrier: Option<Attachment>,
+    /// That of the obstacle, in m.
+    pub width: f64,
+    /// In N.
+    pub force: f64,
+    pub is_active: bool,
+    /// How often it has been let go in this step.
+    pub releases: u8,
+    /// The most friction, in N, and the damper that stands for it, in N s/m.
+    pub bound: f64,
+    pub viscosity: f64,
+}
+
+impl Contact {
+    /// The cable's velocity against the obstacle.
+    #[inline]
+    pub fn velocity(&self, nodes: &[Vec3], carriers: &[Carrier]) -> Vec3 {
+        let own = if self.share == 0.0 {
+            nodes[self.segment]
+        } else {
+            nodes[self.segment].lerp(&nodes[self.segment + 1], self.share)
+        };
+        own - self.carrier.map_or(Vec3::zeros(), |other| carriers[other.carrier].end.velocity_at(&other.arm))
+    }
+
+    /// The speed at which the cable slides.
+    #[inline]
+    pub fn slip(&self, nodes: &[Vec3], carriers: &[Carrier]) -> f64 {
+        self.velocity(nodes, carriers).cross(&self.normal).norm()
+    }
+
+    /// Its force on the cable at a velocity, and how that falls with it. `stiffness` is in N/m.
+    #[inline]
+    pub fn model(&self, velocity: &Vec3, stiffness: f64, duration: f64) -> (Vec3, Matrix3<f64>) {
+        let opening = velocity.dot(&self.normal);
+        let force = self.normal * (self.viscosity * opening - stiffness * (self.gap + opening * duration))
+            - velocity * self.viscosity;
+        (
+            force,
+            Matrix3::identity() * self.viscosity
+                + self.normal * (self.normal * (stiffness * duration - self.viscosity)).transpose(),
+        )
+    }
+}
+
+/// A plane that a point of the cable might be held by.
+#[derive(Clone, Copy)]
+struct Candidate {
+    proximity: Proximity,
+    obstacle: usize,
+    /// From the cable's point to where it was looked at, and the obstacle's point that is nearest to that.
+    shift: Vec3,
+    surface: Vec3,
+}
+
+/// The space in which contacts are found.
+#[derive(Default)]
+pub struct Search {
+    near: Vec<Obstacle>,
+    candidates: Vec<Candidate>,
+}
+
+/// What one search is of.
+#[derive(Clone, Copy)]
+pub struct Scope<'a> {
+    pub world: &'a World,
+    pub obstacles: &'a Obstacles,
+    pub setting: &'a Setting<'a>,
+    pub cable: &'a Cable,
+    /// For each node, how far its motion in the step may differ from that at its present velocity, in m.
+    pub margins: &'a [f64],
+}
+
+impl Scope<'_> {
+    /// How far a node moves against an obstacle in the step, at their present velocities.
+    #[inline]
+    fn travel(&self, node: usize, obstacle: &Obstacle) -> Vec3 {
+        let node = &self.cable.nodes[node];
+        let moves = !obstacle.is_fixed && !self.setting.is_settling;
+        (if moves { node.velocity - obstacle.twist.velocity_at(&node.position) } else { node.velocity })
+            * self.setting.duration
+    }
+
+    /// Whether the cable passes through an obstacle at these distances from its ends.
+    #[inline]
+    fn is_exempt(&self, obstacle: &Obstacle, from_ends: [f64; 2]) -> bool {
+        let exemptions = &self.cable.exemptions;
+        exemptions.wholly.contains(&obstacle.index)
+            || (0..2).any(|side| {
+                exemptions.buried[side]
+                    .iter()
+                    .any(|&(index, length)| index == obstacle.index && from_ends[side] < length)
+            })
+    }
+}
+
+impl Search {
+    /// Writes a cable's contacts, in order along it.
+    pub fn find(&mut self, scope: &Scope<'_>, carriers: &mut Carriers, contacts: &mut Vec<Contact>) {
+        let (Scope { cable, setting, margins, .. }, mut along) = (*scope, 0.0);
+        let (nodes, radius, last) = (&cable.nodes, cable.radius(), cable.nodes.len() - 1);
+        contacts.clear();
+        for first in (0..last).step_by(CHUNK) {
+            let end = (first + CHUNK).min(last);
+            let region =
+                (first..=end).fold([Vec3::repeat(f64::MAX), Vec3::repeat(f64::MIN)], |[low, high], index| {
+                    let room = (nodes[index].velocity.abs() * setting.duration)
+                        .add_scalar(margins[index] + 2.0 * radius);
+                    [low.inf(&(nodes[index].position - room)), high.sup(&(nodes[index].position + room))]
+                });
+            scope.obstacles.near(
+                &scope.world.mechanisms,
+                region,
+                (cable.lead, setting.duration),
+                &mut self.near,
+            );
+            for index in first..end {
+                let (known, length) = (contacts.len(), nodes[index].segment.material());
+                if !self.near.is_empty() {
+                    if index > 0 {
+                        self.look(scope, index, None, along);
+                        self.keep(scope, (index, along), carriers, contacts);
+                    }
+                    if !nodes[index].segment.is_broken {
+                        self.look(scope, index, Some(length), along);
+                        self.keep(scope, (index, along), carriers, contacts);
+                    }
+                    let own = &mut contacts[known..];
+                    let active = own.iter().filter(|contact| contact.is_active).count() as f64;
+                    own.iter_mut()
+                        .filter(|contact| contact.is_active)
+                        .for_each(|contact| contact.force = nodes[index].load / active);
+                }
+                along += length;
+            }
+        }
+    }
+
+    /// Finds the candidates of a node, or with a length those of its segment. They are looked for where the cable is heading,
+    /// so that a normal does not lag as it slides round a corner. That stops short of the surface, and so stays on its side.
+    #[inline]
+    fn look(&mut self, scope: &Scope<'_>, index: usize, length: Option<f64>, along: f64) {
+        /// The farthest that it looks ahead, and the precision along a segment, as shares of the radius.
+        const AHEAD: f64 = 0.75;
+        const PRECISION: f64 = 2e-3;
+
+        let (cable, radius) = (scope.cable, scope.cable.radius());
+        self.candidates.clear();
+        for (place, obstacle) in self.near.iter().enumerate() {
+            if scope.is_exempt(obstacle, [along, cable.length - along - length.unwrap_or(0.0)]) {
+                continue;
+            }
+            let ahead = |node: usize| {
+                let travel = scope.travel(node, obstacle);
+                let (distance, most) = (travel.norm(), AHEAD * radius);
+                let shift = if distance > most { travel * (most / distance) } else { travel };
+                (cable.nodes[node].position + shift, shift, radius + scope.margins[node] + distance)
+            };
+            let (start, mut add) = (ahead(index), |point: Vec3, shift, proximity: Proximity| {
+                self.candidates.push(Candidate {
+                    proximity,
+                    obstacle: place,
+                    shift,
+                    surface: point - proximity.normal * proximity.distance,
+                });
+            });
+            if length.is_none() {
+                scope
+                    .obstacles
+                    .near_point(obstacle, &start.0, start.2, |proximity| add(start.0, start.1, proximity));
+            } else if obstacle.width.is_finite() {
+                let end = ahead(index + 1);
+                scope.obstacles.near_segment(
+                    obstacle,
+                    [start.0, end.0],
+                    (start.2.max(end.2), PRECISION * radius),
+                    |own| {
+                        if own.share > 0.0 {
+                            add(start.0.lerp(&end.0, own.share), start.1.lerp(&end.1, own.share), own);
+                        }
+                    },
+                );
+            }
+        }
+    }
+
+    /// Makes contacts of the nearest candidates. One whose surface is behind the plane of a nearer one is an inner edge or a seam.
+    #[inline]
+    fn keep(
+        &mut self,
+        scope: &Scope<'_>,
+        (index, along): (usize, f64),
+        carriers: &mut Carriers,
+        contacts: &mut Vec<Contact>,
+    ) {
+        const MOST: usize = 4;
+        /// Surfaces are flush to within this share of the radius, and a loaded point that is no farther from one rests on it.
+        const FLUSH: f64 = 0.02;
+        /// The share of a penetration that is left after a step. To take it all out at once would throw the cable.
+        const LEFT: f64 = 0.8;
+        /// Near an end the radius is at most this share of the way to it, since that may be tied on a surface.
+        const TAPER: f64 = 0.25;
+
+        let (cable, radius, mut kept) = (scope.cable, scope.cable.radius(), 0);
+        self.candidates.sort_unstable_by(|a, b| a.proximity.distance.total_cmp(&b.proximity.distance));
+        for place in 0..self.candidates.len() {
+            let own @ Candidate { proximity: Proximity { share, normal, distance }, shift, surface, .. } =
+                self.candidates[place];
+            let obstacle = &self.near[own.obstacle];
+            let hides = |nearer: &Candidate| {
+                let other = &self.near[nearer.obstacle];
+                (other.part == obstacle.part || other.is_fixed && obstacle.is_fixed)
+                    && nearer.proximity.normal.dot(&(surface - nearer.surface)) <= FLUSH * radius
+            };
+            if kept == MOST || self.candidates[..kept].iter().any(hides) {
+                continue;
+            }
+            self.candidates[kept] = own;
+            kept += 1;
+            let along = along + share * cable.nodes[index].segment.material();
+            let room = TAPER * along.min(cable.length - along);
+            if room < TAPER * radius {
+                continue;
+            }
+            let ahead = distance - radius.min(room) * if share == 0.0 { 1.0 } else { 1.0 - CHORD_SINKS };
+            let gap = ahead - normal.dot(&shift);
+            let carrier = (!obstacle.is_fixed && !scope.setting.is_settling).then(|| {
+                let carrier = carriers.index_of(obstacle.part, scope.world, cable.lead);
+                Attachment {
+                    carrier,
+                    arm: surface + normal * distance - shift - carriers.all[carrier].centre,
+                }
+            });
+            contacts.push(Contact {
+                segment: index,
+                share,
+                normal,
+                gap: gap - LEFT * gap.max(ahead).min(0.0),
+                carrier,
+                width: obstacle.width,
+                force: 0.0,
+                is_active: ahead <= 0.0 || cable.nodes[index].load > 0.0 && ahead.min(gap) <= FLUSH * radius,
+                releases: 0,
+                bound: 0.0,
+                viscosity: 0.0,
+            });
+        }
+    }
+}

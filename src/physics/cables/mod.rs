@@ -1,0 +1,296 @@
+//! Cables: chains of masses on springs that only pull, which advance together with the links that they are tied to or touch.
+//!
+//! Before each step their velocities at its end are solved for, with those of the links, whose answer to a wrench is known.
+//! The stepper then applies those wrenches. `docs/cables.md` has the theory. Each module uses only those above it:
+//!
+//! | module | its job |
+//! |---|---|
+//! | `cable`, `loads`, `spring` | a cable's state, and the laws of its nodes and segments |
+//! | `carriers`, `tridiagonal` | the links, and the linear equations |
+//! | `contacts`, `chain` | where a cable touches, and Newton's search |
+//! | `remesh`, `start` | splitting and merging segments, and the first shape |
+
+mod cable;
+mod carriers;
+mod chain;
+mod contacts;
+mod loads;
+mod remesh;
+mod spring;
+mod start;
+mod tridiagonal;
+
+use std::sync::Arc;
+
+pub use cable::{Cable, Properties, Reel, Tie};
+pub use start::{Crossing, length_of};
+
+use super::collision::{Obstacles, Shapes};
+use super::state::{Divergence, Integrator, World};
+use crate::dynamics::Base;
+use crate::spatial::{Inertia, Twist, Vec3, Wrench};
+use carriers::{Carriers, Coupling, turned};
+use chain::Chain;
+use contacts::{Contact, Scope, Search};
+use loads::Setting;
+use tridiagonal::Attachment;
+
+/// A scene's cables.
+#[derive(Default)]
+pub struct Cables {
+    pub all: Vec<Cable>,
+    obstacles: Option<Arc<Obstacles>>,
+    scratch: Scratch,
+}
+
+/// What is written afresh in each step.
+#[derive(Default)]
+struct Scratch {
+    chains: Vec<Chain>,
+    carriers: Carriers,
+    coupling: Coupling,
+    search: Search,
+    /// A cable's loaded contacts with their velocities, and the lengths that its segments should have.
+    loaded: Vec<(Contact, Vec3)>,
+    lengths: Vec<f64>,
+}
+
+impl Clone for Cables {
+    fn clone(&self) -> Self {
+        Self { all: self.all.clone(), obstacles: self.obstacles.clone(), scratch: Scratch::default() }
+    }
+}
+
+/// How far ahead of a state, in s, lies the position that a stepper moves by a whole step of the velocity at that step's end.
+fn lead(world: &World) -> f64 {
+    let stepping = &world.stepping;
+    stepping.timestep
+        * if stepping.integrator == Integrator::Rapier { 0.5 - 0.5 / stepping.substeps as f64 } else { 0.5 }
+}
+
+impl Cables {
+    /// Adds one of some length at rest along a path from tie to tie. If that has no points between them, it hangs.
+    pub fn add(
+        &mut self,
+        properties: Properties,
+        (path, length): (&[Vec3], f64),
+        world: &World,
+        shapes: &Arc<Shapes>,
+    ) -> Result<(), Crossing> {
+        let obstacles = self
+            .obstacles
+            .get_or_insert_with(|| Arc::new(Obstacles::new(Shapes::all(shapes, &world.mechanisms))));
+        let mut cable = Cable::lay(properties, (path, length), world, obstacles)?;
+        cable.lead = lead(world);
+        for side in 0..2 {
+            let (tie, index) = (cable.properties.ties[side], cable.at_end(side).0);
+            if let Some(part) = tie.moving_part(world) {
+                let (mechanism, node) = (&world.mechanisms[part.mechanism.0], &mut cable.nodes[index]);
+                node.velocity = mechanism.velocity_at(mechanism.tree().frame(part.link).body, &node.position);
+                node.position += node.velocity * cable.lead;
+            }
+        }
+        self.all.push(cable);
+        Ok(())
+    }
+
+    /// Takes the state of each cable that another run has too, with the same ties and segments.
+    pub fn adopt(&mut self, other: &Self) {
+        for own in &mut self.all {
+            let outline = |cable: &Cable| {
+                (cable.properties.segments, cable.properties.ties.map(|tie| (tie.part, tie.point)))
+            };
+            if let Some(from) = other
+                .all
+                .iter()
+                .find(|from| from.properties.key == own.properties.key && outline(from) == outline(own))
+            {
+                own.nodes.clone_from(&from.nodes);
+                (own.length, own.forces, own.is_broken) = (from.length, from.forces, from.is_broken);
+            }
+        }
+    }
+
+    /// Solves the step that starts now, and puts the cables' wrenches on the links.
+    pub fn pull(&mut self, world: &mut World) -> Result<(), Divergence> {
+        /// The most times that contacts are looked for, each time as far as the nodes were found to move.
+        const MOST_LOOKS: usize = 4;
+
+        let Some(obstacles) = &self.obstacles else { return Ok(()) };
+        let (Scratch { chains, carriers, coupling, search, .. }, duration) =
+            (&mut self.scratch, world.stepping.timestep);
+        chains.resize_with(self.all.len(), Chain::default);
+        carriers.all.clear();
+        let (fall, mut slipped) =
+            (2.0 * world.environment.gravity.norm() * duration * duration, Vec3::zeros());
+        for (cable, chain) in self.all.iter_mut().zip(&mut *chains) {
+            chain.paid = cable.ready_reel(duration);
+            chain.ends = [0, 1].map(|side| attach(cable, side, world, carriers, &mut slipped));
+            chain.margins.clear();
+            chain.margins.resize(cable.nodes.len(), fall + cable.radius() / 2.0);
+        }
+        let (time, mut converged) = (world.time() + duration / 2.0, true);
+        for look in 0..MOST_LOOKS {
+            let setting = Setting {
+                environment: &world.environment,
+                time,
+                duration,
+                is_settling: false,
+                has_friction: true,
+            };
+            for (cable, chain) in self.all.iter().zip(&mut *chains) {
+                let scope = Scope { world, obstacles, setting: &setting, cable, margins: &chain.margins };
+                search.find(&scope, carriers, &mut chain.contacts);
+            }
+            let count: usize = chains.iter().map(|chain| chain.contacts.len()).sum();
+            if count == 0 && look > 0 {
+                break;
+            }
+            carriers.predict(world);
+            let setting = Setting {
+                environment: &world.environment,
+                time,
+                duration,
+                is_settling: false,
+                has_friction: true,
+            };
+            converged = chain::solve(&self.all, chains, carriers, coupling, &setting);
+            let mut has_strayed = false;
+            for (cable, chain) in self.all.iter().zip(&mut *chains) {
+                for ((node, velocity), margin) in
+                    cable.nodes.iter().zip(&chain.velocities).zip(&mut chain.margins)
+                {
+                    let strayed = (velocity - node.velocity).norm() * duration;
+                    if !strayed.is_finite() {
+                        return Err(Divergence {
+                            time: world.time(),
+                            owner: cable.properties.key.clone(),
+                            link: "cable".to_owned(),
+                        });
+                    } else if strayed > *margin {
+                        (*margin, has_strayed) = (2.0 * strayed, true);
+                    }
+                }
+            }
+            if !has_strayed {
+                break;
+            }
+        }
+        if !converged {
+            world.note_unconverged(|_| self.all[0].properties.key.clone());
+        }
+        self.keep_momentum(world, slipped);
+        self.scratch.carriers.apply(world);
+        Ok(())
+    }
+
+    /// Where the rig is free in a vacuum, turns it as a whole so that it has its momentum again. The segments and the ties
+    /// that are not resolved have taken some. `slipped` is the angular momentum that the ends got by being put on their ties.
+    fn keep_momentum(&mut self, world: &World, slipped: Vec3) {
+        let (Scratch { chains, carriers, .. }, duration) = (&mut self.scratch, world.stepping.timestep);
+        let is_free = |chain: &Chain| {
+            chain.ends.iter().all(Option::is_some)
+                && chain.contacts.iter().all(|own| own.carrier.is_some() || own.force == 0.0)
+        };
+        let floats = carriers
+            .all
+            .iter()
+            .all(|own| world.mechanisms[own.part.mechanism.0].tree().base() == Base::Floating);
+        if world.environment.fluid.is_some() || !floats || !chains.iter().all(is_free) {
+            return;
+        }
+        let origin = carriers.all[0].centre;
+        let inertia_of = |own: &carriers::Carrier| Inertia {
+            centre: own.centre - origin,
+            ..world.mechanisms[own.part.mechanism.0].kinematics.inertias[own.body]
+        };
+        let mut inertia = carriers.all.iter().map(inertia_of).fold(Inertia::default(), |sum, own| sum + own);
+        let mut gained: Wrench =
+            carriers.all.iter().map(|own| own.wrench.about(&(origin - own.centre)) * duration).sum();
+        gained.torque += slipped;
+        for (cable, chain) in self.all.iter().zip(&*chains) {
+            for (index, (node, velocity)) in cable.nodes.iter().zip(&chain.velocities).enumerate() {
+                let (mass, centre) = (cable.mass_of(index), node.position - origin);
+                gained += Wrench::force_at(
+                    (velocity - node.velocity - cable.field_at(index, &world.environment) * duration) * mass,
+                    &centre,
+                );
+                inertia = inertia + Inertia { mass, centre, ..Inertia::default() };
+            }
+        }
+        let Some(factor) = inertia.matrix().cholesky() else { return };
+        let change = Twist::from(-factor.solve(&gained.vector()));
+        for carrier in &mut carriers.all {
+            carrier.wrench +=
+                inertia_of(carrier).momentum(&change).about(&(carrier.centre - origin)) * duration.recip();
+        }
+        for (cable, chain) in self.all.iter().zip(chains) {
+            cable
+                .nodes
+                .iter()
+                .zip(&mut chain.velocities)
+                .for_each(|(node, own)| *own += change.velocity_at(&(node.position - origin)));
+        }
+    }
+
+    /// Moves the cables to the end of the step that the links have taken.
+    pub fn commit(&mut self, world: &mut World) {
+        let (Scratch { chains, carriers, loaded, lengths, .. }, time, duration) =
+            (&mut self.scratch, world.time(), world.stepping.timestep);
+        for (cable, chain) in self.all.iter_mut().zip(&*chains) {
+            chain.commit(cable, &carriers.all, duration);
+            let properties = Arc::clone(&cable.properties);
+            let (key, most) = (
+                &properties.key,
+                cable.nodes.iter_mut().max_by(|a, b| a.segment.tension.total_cmp(&b.segment.tension)),
+            );
+            if let Some(node) =
+                most.filter(|node| node.segment.tension > properties.breaking_load && !cable.is_broken)
+            {
+                let [x, y, z] = node.position.into();
+                world.troubles.warn(
+                    time,
+                    format!("`{key}` broke under {:.4} N, at [{x:.3}, {y:.3}, {z:.3}]", node.segment.tension),
+                );
+                (node.segment.is_broken, node.segment.tension, cable.is_broken) = (true, 0.0, true);
+            }
+            loaded.clear();
+            loaded.extend(
+                chain
+                    .contacts
+                    .iter()
+                    .filter(|own| own.force > 0.0)
+                    .map(|own| (*own, own.velocity(&chain.velocities, &carriers.all))),
+            );
+            if let Some(place) = cable
+                .remesh(loaded, duration, lengths)
+                .filter(|_| !std::mem::replace(&mut cable.is_too_coarse, true))
+            {
+                let [x, y, z] = place.into();
+                world.troubles.warn(time, format!("`{key}` is too coarse for what it wraps at [{x:.3}, {y:.3}, {z:.3}]; give it more `segments`"));
+            }
+        }
+    }
+}
+
+/// Puts one end on its tie, where that will be when the forces act. It returns the tie if that can move.
+fn attach(
+    cable: &mut Cable,
+    side: usize,
+    world: &World,
+    carriers: &mut Carriers,
+    slipped: &mut Vec3,
+) -> Option<Attachment> {
+    let (tie, index) = (cable.properties.ties[side], cable.at_end(side).0);
+    let carrier = carriers.index_of(tie.moving_part(world)?, world, cable.lead);
+    let (own, mass) = (&carriers.all[carrier], cable.mass_of(index));
+    let arm = turned(
+        &(tie.position(world) - own.centre + own.start.linear * cable.lead),
+        &own.start.angular,
+        cable.lead,
+    );
+    let node = &mut cable.nodes[index];
+    *slipped += (own.centre + arm - node.position).cross(&node.velocity) * mass;
+    node.position = own.centre + arm;
+    Some(Attachment { carrier, arm })
+}

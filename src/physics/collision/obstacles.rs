@@ -1,0 +1,263 @@
+//! The shapes that a cable can touch, and their nearest points to a point or a straight segment.
+
+use std::sync::Arc;
+
+use rapier3d_f64::math::Vector;
+use rapier3d_f64::parry::bounding_volume::{Aabb, BoundingVolume};
+use rapier3d_f64::parry::partitioning::Bvh;
+use rapier3d_f64::parry::query::{PointQuery, Ray};
+use rapier3d_f64::parry::shape::Triangle;
+
+use super::convert::{from_vector, to_frame, to_vector};
+use super::shapes::{Placed, Shapes, tree_of};
+use super::sheet::{each_triangle, is_sheet};
+use super::solid::Frame;
+use super::terrain;
+use crate::physics::state::{Mechanism, Part};
+use crate::spatial::{Twist, Vec3, exp, transform_point};
+
+/// All of a scene's collision shapes.
+pub struct Obstacles {
+    shapes: Arc<Shapes>,
+    /// The fixed shapes that have bounds, and the indices of all others.
+    fixed: Bvh,
+    others: Vec<usize>,
+}
+
+/// One shape where it is.
+#[derive(Clone, Copy)]
+pub struct Obstacle {
+    pub index: usize,
+    pub part: Part,
+    pub is_fixed: bool,
+    /// Whether it is the ground or a terrain.
+    pub is_land: bool,
+    /// Whether it is a surface of triangles, which has no known inside.
+    pub is_sheet: bool,
+    /// The middle one of its three widths, in m.
+    pub width: f64,
+    /// About the world's origin.
+    pub twist: Twist,
+    frame: Frame,
+    /// In its own frame.
+    bounds: Aabb,
+}
+
+/// The nearest point of a surface, or of one of its triangles.
+#[derive(Clone, Copy)]
+pub struct Proximity {
+    /// How far along the segment it is nearest, from 0 to 1.
+    pub share: f64,
+    /// Outward, toward the point or the segment.
+    pub normal: Vec3,
+    /// In m. It is negative inside a solid.
+    pub distance: f64,
+}
+
+/// A point's signed distance from a convex shape, and its gradient.
+fn distance_to(shape: &(impl PointQuery + ?Sized), point: Vector) -> (f64, Vector) {
+    /// A point on the surface is moved by this much, in m, to find the normal there.
+    const NUDGE: Vector = Vector::new(3e-10, 5e-10, 7e-10);
+
+    let measure = |point: Vector| {
+        let found = shape.project_local_point(point, false);
+        let (normal, distance) = (point - found.point).normalize_and_length();
+        if found.is_inside { (-distance, -normal) } else { (distance, normal) }
+    };
+    Some(measure(point)).filter(|own| own.0.abs() > NUDGE.x / 8.0).unwrap_or_else(|| measure(point + NUDGE))
+}
+
+/// The same from a triangle, on either side.
+fn distance_to_triangle(triangle: &Triangle, point: Vector) -> (f64, Vector) {
+    let (normal, distance) = (point - triangle.project_local_point(point, true).point).normalize_and_length();
+    (distance, if distance > 0.0 { normal } else { triangle.normal().unwrap_or(Vector::Z) })
+}
+
+/// Where between its ends a segment is nearest to a convex shape, if it is within reach there. The distance is convex along
+/// it, so the place is found to a `precision` by halving.
+fn least_between(
+    measure: impl Fn(Vector) -> (f64, Vector),
+    [start, end]: [Vector; 2],
+    reach: f64,
+    precision: f64,
+) -> Option<(f64, Vector, f64)> {
+    let (along, length) = (end - start).normalize_and_length();
+    let at = |place: f64| {
+        let (distance, normal) = measure(start + along * place);
+        (place, distance, normal, normal.dot(along))
+    };
+    let mut low = Some(at(0.0)).filter(|own| own.3 < 0.0 && own.1 + own.3 * length <= reach)?;
+    let mut high = Some(at(length)).filter(|own| own.3 > 0.0)?;
+    loop {
+        // The two tangents cross below the least distance.
+        let ahead =
+            ((high.1 - low.1 - high.3 * (high.0 - low.0)) / (low.3 - high.3)).clamp(0.0, high.0 - low.0);
+        let least = low.1 + low.3 * ahead;
+        if least > reach {
+            return None;
+        } else if high.0 - low.0 <= precision.max(1e-9 * length) {
+            let normal = (low.2 * high.3 - high.2 * low.3).normalize_or(low.2);
+            return Some(((low.0 + ahead) / length, normal, least));
+        }
+        let middle = at((low.0 + high.0) / 2.0);
+        *(if middle.3 < 0.0 { &mut low } else { &mut high }) = middle;
+    }
+}
+
+impl Obstacles {
+    pub fn new(shapes: Arc<Shapes>) -> Self {
+        let placed = &shapes.placed;
+        let (fixed, others): (Vec<_>, Vec<_>) =
+            (0..placed.len()).partition(|&index| placed[index].body == 0 && !placed[index].is_ground());
+        let fixed =
+            tree_of(fixed.into_iter().map(|index| (index, placed[index].bounding_box(&placed[index].frame))));
+        Self { shapes, fixed, others }
+    }
+
+    /// Writes those that may be in a box within a time. Each is where its present velocity takes it in the time `lead`.
+    pub fn near(
+        &self,
+        mechanisms: &[Mechanism],
+        [low, high]: [Vec3; 2],
+        (lead, time): (f64, f64),
+        found: &mut Vec<Obstacle>,
+    ) {
+        let region = Aabb::new(to_vector(&low), to_vector(&high));
+        let place = |index: usize| {
+            let shape @ Placed { part, body, bounds, .. } = &self.shapes.placed[index];
+            let (mut frame, mut twist) = (shape.frame, Twist::zero());
+            if *body != 0 {
+                let (kinematics, mut pose) =
+                    (&mechanisms[part.mechanism.0].kinematics, shape.body_pose(mechanisms));
+                twist = kinematics.twists[*body].at(&-kinematics.origin);
+                let centre = transform_point(&pose, &from_vector(frame.point(bounds.centre)));
+                let travel = (twist.velocity_at(&centre).norm() + twist.angular.norm() * bounds.radius)
+                    * (lead + time);
+                if region.distance_to_local_point(to_vector(&centre), true) > bounds.radius + travel {
+                    return None;
+                }
+                pose.translation.vector += twist.velocity_at(&pose.translation.vector) * lead;
+                pose.rotation =
+                    exp(&Twist::new(Vec3::zeros(), twist.angular * lead)).rotation * pose.rotation;
+                frame = to_frame(&pose).then(&frame);
+            }
+            Some(Obstacle {
+                index,
+                part: *part,
+                is_fixed: *body == 0,
+                is_land: shape.is_ground() || shape.shape.as_heightfield().is_some(),
+                is_sheet: is_sheet(&*shape.shape),
+                width: 2.0 * bounds.size,
+                twist,
+                frame,
+                bounds: shape.shape.compute_local_aabb(),
+            })
+        };
+        found.clear();
+        found.extend(
+            self.fixed
+                .intersect_aabb(&region)
+                .map(|index| index as usize)
+                .chain(self.others.iter().copied())
+                .filter_map(place),
+        );
+    }
+
+    /// Visits what is within reach of a point.
+    #[inline]
+    pub fn near_point(
+        &self,
+        obstacle: &Obstacle,
+        point: &Vec3,
+        reach: f64,
+        mut visit: impl FnMut(Proximity),
+    ) {
+        let (shape, point) =
+            (&*self.shapes.placed[obstacle.index].shape, obstacle.frame.local_point(to_vector(point)));
+        let mut report = |(distance, normal): (f64, Vector)| {
+            if distance <= reach && normal.is_finite() {
+                visit(Proximity {
+                    share: 0.0,
+                    normal: from_vector(obstacle.frame.rotation * normal),
+                    distance,
+                });
+            }
+        };
+        let region = Aabb::new(point, point).loosened(reach);
+        if let Some(ground) = shape.as_halfspace() {
+            report((ground.normal.dot(point), ground.normal));
+        } else if !region.intersects(&obstacle.bounds) {
+        } else if obstacle.is_sheet {
+            each_triangle(shape, &region, |triangle| {
+                let (distance, normal) = distance_to_triangle(&triangle, point);
+                // A terrain is solid ground, out of which a sunken point rises.
+                let up =
+                    triangle.normal().filter(|_| obstacle.is_land).map(|normal| normal * normal.y.signum());
+                match up.filter(|up| up.dot(normal) < 0.0) {
+                    Some(up) if terrain::is_under(point, &triangle) => {
+                        report((up.dot(point - triangle.a), up))
+                    }
+                    Some(_) => {}
+                    None => report((distance, normal)),
+                }
+            });
+        } else {
+            report(distance_to(shape, point));
+        }
+    }
+
+    /// Visits what is within reach of a segment, and nearer to its inside than to either end. `precision` is in m.
+    #[inline]
+    pub fn near_segment(
+        &self,
+        obstacle: &Obstacle,
+        ends: [Vec3; 2],
+        (reach, precision): (f64, f64),
+        mut visit: impl FnMut(Proximity),
+    ) {
+        if obstacle.width.is_infinite() {
+            return;
+        }
+        let (shape, ends) = (
+            &*self.shapes.placed[obstacle.index].shape,
+            ends.map(|end| obstacle.frame.local_point(to_vector(&end))),
+        );
+        let mut report = |found: Option<(f64, Vector, f64)>| {
+            if let Some((share, normal, distance)) = found.filter(|own| own.1.is_finite()) {
+                visit(Proximity { share, normal: from_vector(obstacle.frame.rotation * normal), distance });
+            }
+        };
+        let region = Aabb::from_points(ends).loosened(reach);
+        if !region.intersects(&obstacle.bounds) {
+        } else if obstacle.is_sheet {
+            each_triangle(shape, &region, |triangle| {
+                // Most triangles are far from the segment's line, or have both its ends far on one side.
+                let (normal, along) = (triangle.scaled_normal(), ends[1] - ends[0]);
+                let is_beyond = |axis: Vector| {
+                    let own = triangle.vertices().map(|corner| axis.dot(corner - ends[0]));
+                    let (span, margin) = (axis.dot(along), reach * axis.length());
+                    own.iter().all(|&height| height > span.max(0.0) + margin)
+                        || own.iter().all(|&height| height < span.min(0.0) - margin)
+                };
+                if !is_beyond(normal) && !is_beyond(normal.cross(along)) {
+                    let found =
+                        least_between(|point| distance_to_triangle(&triangle, point), ends, reach, precision);
+                    report(found.filter(|own| !obstacle.is_land || own.1.y > 0.0 || own.2 < precision));
+                }
+            });
+        } else {
+            report(least_between(|point| distance_to(shape, point), ends, reach, precision));
+        }
+    }
+
+    /// How far along a unit direction a ray from outside it meets it, within some distance.
+    pub fn cast(&self, obstacle: &Obstacle, origin: &Vec3, direction: &Vec3, farthest: f64) -> Option<f64> {
+        let (shape, frame) = (&*self.shapes.placed[obstacle.index].shape, &obstacle.frame);
+        let ray = Ray::new(frame.local_point(to_vector(origin)), frame.local_direction(to_vector(direction)));
+        match shape.as_heightfield() {
+            Some(field) => terrain::cast(field, &ray, farthest).map(|hit| hit.time_of_impact),
+            None => shape.cast_local_ray(&ray, farthest, true),
+        }
+        .filter(|&distance| distance > 0.0)
+    }
+}
