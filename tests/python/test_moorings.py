@@ -7,6 +7,8 @@ from moorpy.Catenary import catenary
 
 import farhand
 
+pytestmark = pytest.mark.filterwarnings("ignore:warning. the water does nothing")
+
 LENGTH, DEPTH, DIAMETER, MASS, STIFFNESS, SEGMENTS = 400, 80, 0.12, 100, 5e8, 80
 GRAVITY, DENSITY, STEP = 9.80665, 1025, 0.01
 RAIL = """<robot name="r"><link name="base"/><link name="fairlead"><inertial><mass value="1e6"/>
