@@ -140,7 +140,8 @@ impl Chain {
             let Some(Attachment { carrier, arm }) = *end else { continue };
             let tension = self.springs[side * (self.springs.len() - 1)].tension.max(0.0);
             let Some(along) = arm.try_normalize(0.0) else { continue };
-            let across = (Matrix3::identity() - along * along.transpose()) * (tension * duration * arm.norm());
+            let across =
+                (Matrix3::identity() - along * along.transpose()) * (tension * duration * arm.norm());
             let (torque, mut resistance) =
                 (across * (self.expected_rocking[side] - carriers[carrier].end.angular), Matrix6::zeros());
             resistance.fixed_view_mut::<3, 3>(3, 3).copy_from(&across);
