@@ -14,7 +14,7 @@
 //!
 //! Each module uses only those before it in this order: [`input`], [`spatial`], [`model`],
 //! [`dynamics`], [`environment`], [`analysis`], [`physics`], [`simulation`], [`devices`], [`control`],
-//! [`record`], [`scene`], [`protocol`], [`study`], [`workbench`], `bridge`, `viewer`, [`cli`].
+//! [`record`], [`scene`], `linear`, [`protocol`], [`study`], [`workbench`], `bridge`, `viewer`, [`cli`].
 
 #![warn(missing_docs)]
 
@@ -28,6 +28,7 @@ pub mod devices;
 pub mod dynamics;
 pub mod environment;
 pub mod input;
+mod linear;
 pub mod model;
 pub mod physics;
 pub mod protocol;

@@ -1,7 +1,8 @@
 //! Fits a masterarm's wearer to a recorded motion, by nonlinear least squares (Kim et al., 2001, section 3.1).
 
-use nalgebra::{DMatrix, DVector};
+use nalgebra::DVector;
 
+use super::least_squares::{LeastSquares, Parameter};
 use super::{Masterarm, Wearer};
 use crate::input::Problem;
 use crate::spatial::Vec3;
@@ -29,17 +30,14 @@ const PARAMETERS: [&str; 10] = [
     "wrist_centre.z",
 ];
 
-fn pack(wearer: &Wearer) -> DVector<f64> {
-    DVector::from_iterator(
-        PARAMETERS.len(),
-        wearer.offsets.iter().flatten().chain(wearer.centres.iter().flatten()).copied(),
-    )
+fn pack(wearer: &Wearer) -> Vec<f64> {
+    wearer.offsets.iter().flatten().chain(wearer.centres.iter().flatten()).copied().collect()
 }
 
-fn unpack(values: &DVector<f64>) -> Wearer {
+fn unpack(values: &[f64]) -> Wearer {
     Wearer {
         offsets: [[values[0], values[1]], [values[2], values[3]]],
-        centres: [4, 7].map(|first| values.fixed_rows::<3>(first).into()),
+        centres: [4, 7].map(|first| Vec3::from_column_slice(&values[first..first + 3])),
     }
 }
 
@@ -58,46 +56,23 @@ pub fn strap_error(arm: &Masterarm, wearer: &Wearer, samples: &[Sample]) -> f64 
 
 /// The wearer that fits best, by Levenberg and Marquardt's method from a guess. It refuses, by name, parameters that
 /// the samples cannot fix.
-// The crate `levenberg-marquardt` would bring a second release of nalgebra, and does not say which parameters are loose.
 pub fn calibrate(arm: &Masterarm, guess: &Wearer, samples: &[Sample]) -> Result<Wearer, Problem> {
-    const MOST_ITERATIONS: usize = 200;
-    const NUDGE: f64 = 1e-7;
     /// A parameter is not fixed if its standard error is above the first of these, in m. The second is the least
     /// that a tracker is taken to err by.
     const DOUBT: (f64, f64) = (0.01, 0.001);
-    let miss = |values: &DVector<f64>| residuals(arm, &unpack(values), samples);
-    let (mut values, mut damping, identity) =
-        (pack(guess), 1e-2, DMatrix::identity(PARAMETERS.len(), PARAMETERS.len()));
-    let (mut errors, mut normal) = (miss(&values), identity.clone());
-    for _ in 0..MOST_ITERATIONS {
-        let slopes: Vec<_> =
-            identity.column_iter().map(|axis| (miss(&(&values + axis * NUDGE)) - &errors) / NUDGE).collect();
-        let slopes = DMatrix::from_columns(&slopes);
-        normal = slopes.tr_mul(&slopes);
-        let Some(factor) = (&normal + &identity * (damping * samples.len() as f64)).cholesky() else { break };
-        let step = factor.solve(&slopes.tr_mul(&errors));
-        let tried = miss(&(&values - &step));
-        if tried.norm() < errors.norm() {
-            (values, errors, damping) = (values - &step, tried, damping / 4.0);
-        } else {
-            damping *= 8.0;
+
+    let errors =
+        &|tried: &[Vec<f64>]| tried.iter().map(|own| Some(residuals(arm, &unpack(own), samples))).collect();
+    let shared = &[Parameter { scale: 0.1, is_positive: false }; PARAMETERS.len()];
+    let problem = LeastSquares { shared, own: 0, blocks: &[], errors, most_iterations: 200 };
+    let mut loose = PARAMETERS.to_vec();
+    if let Some(solution) = problem.solve(pack(guess)) {
+        let scatter = (solution.errors.norm() / (solution.errors.len() as f64).sqrt()).max(DOUBT.1);
+        let mut variances = Vec::from(solution.variances().data).into_iter();
+        loose.retain(|_| variances.next().is_some_and(|variance| scatter * variance.sqrt() > DOUBT.0));
+        if loose.is_empty() {
+            return Ok(unpack(&solution.values));
         }
-        if step.amax() < 1e-10 {
-            break;
-        }
-    }
-    let (scatter, mut modes) =
-        ((errors.norm() / (errors.len() as f64).sqrt()).max(DOUBT.1), normal.symmetric_eigen());
-    modes.eigenvalues.apply(|value: &mut f64| *value = value.max(1e-12).recip());
-    let variances = modes.recompose().diagonal();
-    let loose: Vec<_> = PARAMETERS
-        .iter()
-        .zip(&variances)
-        .filter(|(_, variance)| scatter * variance.sqrt() > DOUBT.0)
-        .map(|(name, _)| *name)
-        .collect();
-    if loose.is_empty() {
-        return Ok(unpack(&values));
     }
     Err(Problem::new(format!("the recording cannot fix `{}`", loose.join("`, `"))).help(
         "record a longer motion that turns the shoulder and the wrist widely about all three of their axes",

@@ -35,6 +35,24 @@ Values:  [A, B, ...], grid(FROM, TO, COUNT) or loggrid(FROM, TO, COUNT). Anywher
 Results: last, min, max, peak, mean, rms or when, of (SIGNAL) or (SIGNAL - SIGNAL),
          and then perhaps `while SIGNAL = NUMBER`.";
 
+pub const VERIFY: &str = "\
+Examples:
+  farhand verify dive.toml --result 'peak(robots.arm.joints.elbow.effort)'
+
+Results are written as for `farhand sweep`. Exit status: 0 converged, 1 sensitive.";
+
+pub const LINEARIZE: &str = "\
+Examples:
+  farhand linearize dive.toml --at 2
+  farhand linearize dive.toml --input actuators.motors.elbow.effort --output robots.arm.joints.elbow.position --plot bode.png";
+
+pub const FIT: &str = "\
+Examples:
+  farhand fit dive.toml --log trial.csv --parameter robots.arm.links.tool.mass=1 \\
+      --parameter robots.arm.joints.elbow.friction=0.1 --plot fit.png --output fitted.toml
+
+Exit status: 0 converged, 1 not converged.";
+
 pub const SERVE: &str = r#"Examples:
   echo '{"op": "describe"}' | farhand serve dive.toml
   echo '{"op": "step", "count": 100, "read": ["robots.arm.energy.total"]}' | farhand serve dive.toml"#;

@@ -5,8 +5,10 @@ mod calibrate_figure;
 mod company;
 mod description;
 mod examples;
+mod fit;
 mod inputs;
 mod inspect;
+mod linearize;
 mod list;
 mod manipulability;
 mod new;
@@ -16,6 +18,7 @@ mod recorder;
 mod run;
 mod stopping;
 mod sweep;
+mod verify;
 mod view;
 
 use std::ffi::OsString;
@@ -61,6 +64,15 @@ enum Command {
     /// Run a scene many times, with its settings varied
     #[command(after_help = examples::SWEEP)]
     Sweep(sweep::Arguments),
+    /// Run a scene at shorter steps too, and say whether its checks and results stand
+    #[command(after_help = examples::VERIFY)]
+    Verify(verify::Arguments),
+    /// Give a scene's linear model about the state at one time, with its modes
+    #[command(after_help = examples::LINEARIZE)]
+    Linearize(linearize::Arguments),
+    /// Fit numbers of a scene to logs of real runs
+    #[command(after_help = examples::FIT)]
+    Fit(fit::Arguments),
     /// Let another program drive a scene, by JSON lines on standard input and output
     #[command(after_help = examples::SERVE)]
     Serve {
@@ -187,6 +199,9 @@ fn carry_out(command: Command, mut spawner: Spawner) -> Result<Status, Diagnosti
         Command::List(arguments) => list::list(&arguments, &mut spawner),
         Command::New(arguments) => new::new(&arguments),
         Command::Sweep(arguments) => sweep::sweep(&arguments, spawner),
+        Command::Verify(arguments) => verify::verify(&arguments, &mut spawner),
+        Command::Linearize(arguments) => linearize::linearize(&arguments, spawner),
+        Command::Fit(arguments) => fit::fit(&arguments, &mut spawner),
         Command::Serve { scene, changes } => serve(scene.as_deref(), &changes, spawner),
         Command::Schema => {
             output::print(format!("{:#}", spawner.schema()));

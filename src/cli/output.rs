@@ -69,6 +69,12 @@ pub fn progress(length: u64) -> ProgressBar {
     ProgressBar::new(length).with_style(style.unwrap_or_else(|_| ProgressStyle::default_bar()))
 }
 
+/// The same for work of unknown length, which it counts in some `things`.
+pub fn counter(things: &str) -> ProgressBar {
+    let style = ProgressStyle::with_template(&format!("{{spinner}} {{pos}} {things} in {{elapsed}}"));
+    ProgressBar::no_length().with_style(style.unwrap_or_else(|_| ProgressStyle::default_spinner()))
+}
+
 /// Rows with their columns lined up, each indented by two spaces.
 pub fn table(rows: &[Vec<String>]) -> String {
     let width = |column: usize| {

@@ -168,7 +168,7 @@ pub fn run(arguments: &Arguments, spawner: &mut Spawner) -> Result<Status, Diagn
         whole["status"] = word.into();
         print(whole);
     } else {
-        print(format!("{title}: {word}\n{}", summary(&simulation, elapsed)));
+        print(format!("{title}: {word}\n{}", summary(&simulation, &scene, elapsed)));
         arguments.outputs.paths().for_each(|path| print(format!("  wrote {}", path.display())));
     }
     Ok(stopped.unwrap_or(match ending {
@@ -178,7 +178,7 @@ pub fn run(arguments: &Arguments, spawner: &mut Spawner) -> Result<Status, Diagn
     }))
 }
 
-fn summary(simulation: &Simulation, elapsed: Duration) -> String {
+fn summary(simulation: &Simulation, scene: &Scene, elapsed: Duration) -> String {
     let (physics, world) = (simulation.physics(), simulation.world());
     let (steps, time, wall) = (physics.steps(), physics.time(), elapsed.as_secs_f64());
     let pace = format!(
@@ -186,6 +186,12 @@ fn summary(simulation: &Simulation, elapsed: Duration) -> String {
         json!(physics.stepping().integrator).as_str().unwrap_or_default(),
         time / wall
     );
+    let pace = match scene.value(&["simulation", "integrator"]) {
+        Some(_) => pace,
+        None => format!(
+            "{pace}\n  the scene names no integrator, so `rapier` ran; `simulation.integrator = \"rk4\"` is more accurate"
+        ),
+    };
     let mut fired: Vec<_> =
         occurrences(simulation).into_iter().filter_map(|event| Some((event.time?, event.name))).collect();
     fired.sort_by(|a, b| a.0.total_cmp(&b.0));

@@ -94,8 +94,7 @@ impl Readout {
         signals: &mut Signals,
         sample: impl FnOnce(&mut [f64], &mut Noise),
     ) {
-        let values =
-            self.channel.pass(physics.steps(), |values| sample(values, self.noise.stream(signals.seed)));
+        let values = self.channel.pass(physics.steps(), |values| sample(values, self.noise.stream(signals)));
         signals.slice_mut(self.signals).copy_from_slice(values);
     }
 

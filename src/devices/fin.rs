@@ -14,7 +14,7 @@ use bevy_ecs::prelude::*;
 use super::Channel;
 use super::mount::{Mount, settings, water};
 use crate::input::{NonNegative, Positive, Problem};
-use crate::physics::Physics;
+use crate::physics::{Physics, Work};
 use crate::simulation::{
     Builder, Kind, RegisterKind, Restartable, Role, Signal, SignalId, SignalRange, Signals, Systems,
 };
@@ -137,6 +137,12 @@ impl Kind for Fin {
     fn resume(&mut self, earlier: &Self) {
         self.channel.resume(&earlier.channel);
     }
+
+    fn visit_states(&mut self, _: &Physics, signals: &mut Signals, visit: &mut dyn FnMut(&str, &mut f64)) {
+        if self.settings.time_constant.0 > 0.0 {
+            visit("angle", &mut signals.slice_mut(self.signals)[1]);
+        }
+    }
 }
 
 fn actuate(mut fins: Query<&mut Fin>, mut physics: ResMut<Physics>, mut signals: ResMut<Signals>) {
@@ -159,6 +165,9 @@ fn actuate(mut fins: Query<&mut Fin>, mut physics: ResMut<Physics>, mut signals:
         let force =
             Vec3::new(-lift * velocity.z - drag * velocity.x, 0.0, lift * velocity.x - drag * velocity.z);
         mount.apply(&mut physics, Wrench::new(force, Vec3::zeros()));
+        // All of that wrench's work counts as supplied, so what its drag takes is moved over.
+        let dissipated = drag * speed * speed * physics.stepping().timestep;
+        physics.report_work(mount.part.mechanism, Work { supplied: dissipated, dissipated, stored: 0.0 });
         // On a light hull that force would overshoot within a step, so it follows the fin's velocity through it.
         if speed > 0.0 {
             let [along, across] =

@@ -180,7 +180,7 @@ impl ServoSettings {
 /// One actuator's joints and commands.
 #[derive(Clone)]
 pub struct Motors {
-    robot: MechanismId,
+    pub robot: MechanismId,
     pub joints: Vec<(usize, Limits)>,
     /// The same quantities for each joint in turn.
     commands: SignalRange,

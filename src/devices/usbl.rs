@@ -84,7 +84,7 @@ impl Kind for Usbl {
 fn sense(mut sensors: Query<&mut Usbl>, physics: Res<Physics>, mut signals: ResMut<Signals>) {
     for mut sensor in &mut sensors {
         let Usbl { mount, settings, ticker, noise, under_way, taken, outputs } = &mut *sensor;
-        let noise = noise.stream(signals.seed);
+        let noise = noise.stream(&signals);
         let (now, base) = (physics.time(), Vec3::from(settings.transceiver));
         if ticker.fires(physics.steps()) {
             let offset = mount.pose(&physics).translation.vector - base;

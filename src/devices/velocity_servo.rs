@@ -62,6 +62,14 @@ impl Kind for VelocityServo {
         self.motors.channel.resume(&earlier.motors.channel);
         self.integrals.clone_from(&earlier.integrals);
     }
+
+    fn visit_states(&mut self, physics: &Physics, _: &mut Signals, visit: &mut dyn FnMut(&str, &mut f64)) {
+        let mechanism = physics.mechanism(self.motors.robot);
+        for (&(dof, _), integral) in self.motors.joints.iter().zip(&mut self.integrals) {
+            let name = format!("{}.reference", mechanism.tree().dofs()[dof].name);
+            visit(&name, integral.reference.get_or_insert(mechanism.position(dof)));
+        }
+    }
 }
 
 fn actuate(mut servos: Query<&mut VelocityServo>, mut physics: ResMut<Physics>, signals: Res<Signals>) {

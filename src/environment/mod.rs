@@ -1,11 +1,13 @@
 //! What surrounds the robots, and the loads that it puts on them as pure functions of the state.
 
 mod air_table;
+mod exchange;
 mod fluid;
 mod orbit;
 mod plant;
 
 pub use air_table::AirTable;
+pub(crate) use exchange::Exchange;
 pub(crate) use fluid::Derivative;
 pub use fluid::{
     AddedMass, Damping, Derivatives, Flow, Fluid, FluidLoads, Hull, HullSettings, Oscillation, Waves,

@@ -46,6 +46,29 @@ impl Orbit {
             - Vec3::z().cross(velocity) * (2.0 * rate)
     }
 
+    /// How the force on a coasting body changes as its position goes on for the first time, and its velocity for the second. A
+    /// step that held the force of its start would gain energy from the Coriolis term.
+    pub(crate) fn change_of_load(
+        &self,
+        origin: &Vec3,
+        inertia: &Inertia,
+        twist: &Twist,
+        times: [f64; 2],
+    ) -> Wrench {
+        let velocity = twist.velocity_at(&inertia.centre);
+        let acceleration = self.acceleration(&(origin + inertia.centre), &velocity);
+        let change = self.acceleration(&(velocity * times[0]), &(acceleration * times[1]));
+        Wrench::force_at(change * inertia.mass, &inertia.centre)
+    }
+
+    /// The potential of that acceleration's first term for a body about `origin`, in J. The second does no work.
+    pub(crate) fn potential(&self, origin: &Vec3, inertia: &Inertia) -> f64 {
+        let (place, moments) = (origin + inertia.centre, &inertia.rotational);
+        let squares =
+            |axis: usize| inertia.mass * place[axis].powi(2) + moments.trace() / 2.0 - moments[(axis, axis)];
+        self.rate().powi(2) * (squares(2) - 3.0 * squares(0)) / 2.0
+    }
+
     /// That acceleration summed over a body, which adds the gravity-gradient torque 3n² x̂ × I x̂ and
     /// those of the turning frame. All are in world axes about `origin`.
     pub fn load(&self, origin: &Vec3, inertia: &Inertia, twist: &Twist) -> Wrench {

@@ -2,7 +2,7 @@
 
 use nalgebra::{DMatrix, DVector, Matrix6};
 
-use super::{Environment, Hull};
+use super::{Environment, Exchange, Hull};
 use crate::dynamics::{Kinematics, Tree, body_inertias, joint_forces, mass_matrix_of};
 use crate::model::Robot;
 use crate::spatial::Wrench;
@@ -35,30 +35,62 @@ impl Plant<'_> {
         &self,
         kinematics: &Kinematics,
         wrenches: &mut [Wrench],
+        added: impl FnMut(&Hull, f64),
+    ) {
+        self.free_wrenches_with_power(kinematics, wrenches, added, |_, _| {});
+    }
+
+    /// The same, and gives `exchange` each body with the power of its loads that have no potential.
+    #[inline]
+    pub(crate) fn free_wrenches_with_power(
+        &self,
+        kinematics: &Kinematics,
+        wrenches: &mut [Wrench],
         mut added: impl FnMut(&Hull, f64),
+        mut exchange: impl FnMut(usize, Exchange),
     ) {
         for (body, wrench) in wrenches.iter_mut().enumerate().skip(1) {
             *wrench = kinematics.free_wrench(body, &self.environment.gravity);
         }
-        self.add_fields(kinematics, wrenches);
+        self.add_fields_with_power(kinematics, wrenches, &mut exchange);
         for hull in self.hulls.iter().filter(|hull| hull.body() != 0) {
-            let loads = hull.loads(self.environment, self.time, kinematics, &kinematics.drifts[hull.body()]);
-            wrenches[hull.body()] += loads.total().transformed(&kinematics.poses[hull.body()]);
+            let (pose, drift) = (&kinematics.poses[hull.body()], &kinematics.drifts[hull.body()]);
+            let (loads, passage) = hull.loads_in_passage(self.environment, self.time, kinematics, drift);
+            wrenches[hull.body()] += loads.total().transformed(pose);
             added(hull, loads.engaged);
+            exchange(
+                hull.body(),
+                hull.exchange(self.environment, kinematics, &loads, &passage).transformed(pose),
+            );
         }
     }
 
     /// Adds to each body's wrench the loads that are neither its weight nor the water's.
     #[inline]
     pub fn add_fields(&self, kinematics: &Kinematics, wrenches: &mut [Wrench]) {
-        if self.environment.has_field() {
-            for (body, wrench) in wrenches.iter_mut().enumerate().skip(1) {
-                *wrench += self.environment.field(
-                    self.time,
-                    &kinematics.origin,
-                    &kinematics.inertias[body],
-                    &kinematics.twists[body],
-                );
+        self.add_fields_with_power(kinematics, wrenches, |_, _| {});
+    }
+
+    #[inline]
+    pub(crate) fn add_fields_with_power(
+        &self,
+        kinematics: &Kinematics,
+        wrenches: &mut [Wrench],
+        mut exchange: impl FnMut(usize, Exchange),
+    ) {
+        let (Kinematics { origin, inertias, twists, .. }, environment) = (kinematics, self.environment);
+        if !environment.has_field() {
+            return;
+        }
+        for (body, wrench) in wrenches.iter_mut().enumerate().skip(1) {
+            let (inertia, twist) = (&inertias[body], &twists[body]);
+            let field = environment.field(self.time, origin, inertia, twist);
+            *wrench += field;
+            if let Some(table) = &environment.air_table {
+                let resisting = inertia.momentum(twist) * -table.friction.0;
+                let orbital =
+                    environment.orbit.map_or(Wrench::zero(), |own| own.load(origin, inertia, twist));
+                exchange(body, Exchange { resisting, ..Exchange::supplied_by(field - orbital - resisting) });
             }
         }
     }

@@ -7,6 +7,9 @@ mod cables;
 mod closures;
 mod collision;
 mod constraints;
+mod handling;
+mod holding;
+mod ledger;
 mod rapier;
 mod rk4;
 mod sight;
@@ -21,6 +24,9 @@ use nalgebra::Matrix3;
 pub(crate) use cables::{Cable, Properties as CableProperties, Reel, Tie, length_of};
 pub use collision::Hit;
 pub(crate) use collision::{MeshCache, hull_volume};
+pub(crate) use handling::HeldWrench;
+pub(crate) use holding::HeldMotion;
+pub use ledger::{Imbalance, Ledger, Work};
 pub use sight::Sight;
 pub(crate) use state::{Action, Anisotropy, Governor, Latch, Motor, Shove, Tolerance, Troubles};
 pub use state::{
@@ -43,6 +49,15 @@ enum Stepper {
     Rk4(Box<rk4::Stepper>),
 }
 
+impl Stepper {
+    fn new(world: &mut World, shapes: &Arc<Shapes>) -> Self {
+        match world.stepping.integrator {
+            Integrator::Rapier => Self::Rapier(Box::new(rapier::Stepper::new(world, shapes))),
+            Integrator::Rk4 => Self::Rk4(Box::new(rk4::Stepper::new(world, shapes))),
+        }
+    }
+}
+
 /// The collision shapes of some mechanisms.
 pub(crate) struct SharedShapes(Arc<Shapes>);
 
@@ -63,6 +78,8 @@ pub struct Physics {
     objects: Arc<HashMap<String, MechanismId>>,
     stepper: Stepper,
     cables: Cables,
+    audit: ledger::Audit,
+    held: Vec<HeldWrench>,
 }
 
 impl Physics {
@@ -81,18 +98,18 @@ impl Physics {
     ) -> Self {
         let environment = Environment { quickest: stepping.timestep * state::FINEST_IN_WATER, ..environment };
         let (mut world, shapes) = (World::new(mechanisms, environment, stepping), Arc::clone(&shapes.0));
-        let stepper = match stepping.integrator {
-            Integrator::Rapier => Stepper::Rapier(Box::new(rapier::Stepper::new(&mut world, &shapes))),
-            Integrator::Rk4 => Stepper::Rk4(Box::new(rk4::Stepper::new(&mut world, &shapes))),
-        };
+        let stepper = Stepper::new(&mut world, &shapes);
         let objects = world.mechanisms.iter().enumerate().rev().filter(|(_, own)| own.model.is_object());
         let objects =
             Arc::new(objects.map(|(index, own)| (own.model.name().to_owned(), MechanismId(index))).collect());
-        Self { world, closures: Vec::new(), shapes, objects, stepper, cables: Cables::default() }
+        let (cables, audit, held) = Default::default();
+        Self { world, closures: Vec::new(), shapes, objects, stepper, cables, audit, held }
     }
 
     /// Advances by one timestep. After a divergence the state is still the last good one.
     pub fn step(&mut self) -> Result<(), Divergence> {
+        self.open_accounts();
+        self.apply_held();
         if let Err(divergence) = self.cables.pull(&mut self.world) {
             return self.world.step(|_| Err(divergence));
         }
@@ -100,7 +117,11 @@ impl Physics {
             Stepper::Rapier(stepper) => stepper.advance(world),
             Stepper::Rk4(stepper) => stepper.advance(world),
         })?;
+        if let Stepper::Rapier(stepper) = &mut self.stepper {
+            stepper.review_limits(&mut self.world);
+        }
         self.cables.commit(&mut self.world);
+        self.sum_accounts_if_due();
         (0..self.closures.len()).for_each(|index| self.break_if_overloaded(index));
         Ok(())
     }
@@ -200,6 +221,11 @@ impl Physics {
         })
     }
 
+    /// A link's key in the scene.
+    pub(crate) fn key_of(&self, part: Part) -> String {
+        self.world.key_of(part)
+    }
+
     /// A link's pose in the world.
     pub fn pose(&self, part: Part) -> Pose {
         self.mechanism(part.mechanism).pose(part.link)
@@ -244,8 +270,15 @@ impl Physics {
         &self.world.troubles
     }
 
-    /// Applies a wrench, given in the link's frame, through the next step.
+    /// Applies a wrench, given in the link's frame, through the next step. The [ledger](Self::ledger) counts its work as supplied.
     pub fn apply(&mut self, part: Part, wrench_in_link: Wrench) {
+        let mechanism = &mut self.world.mechanisms[part.mechanism.0];
+        mechanism.loads.insert(mechanism.unreported, Load { link: part.link, wrench_in_link });
+        mechanism.unreported += 1;
+    }
+
+    /// The same for a wrench whose work its kind gives to [`report_work`](Self::report_work), from its own law.
+    pub fn apply_reported(&mut self, part: Part, wrench_in_link: Wrench) {
         self.world.mechanisms[part.mechanism.0].loads.push(Load { link: part.link, wrench_in_link });
     }
 
@@ -272,7 +305,8 @@ impl Physics {
 
     /// One's kinetic, elastic and potential energy, in J.
     pub(crate) fn cable_energies(&self, index: usize) -> [f64; 3] {
-        self.cables.all[index].energies(&self.world)
+        let [kinetic, elastic, potential, _] = self.cables.all[index].energies(&self.world);
+        [kinetic, elastic, potential]
     }
 
     /// Sets how fast a cable's reel lets it out, in m/s.
@@ -299,7 +333,9 @@ impl Physics {
 
     /// Adds a point mass to a link, or with a negative one takes it away, as when propellant leaves.
     pub(crate) fn add_mass(&mut self, part: Part, point_in_link: Vec3, mass: f64) {
-        self.world.mechanisms[part.mechanism.0].add_mass(part.link, point_in_link, mass);
+        self.hand_over(part.mechanism, |world| {
+            world.mechanisms[part.mechanism.0].add_mass(part.link, point_in_link, mass)
+        });
         if mass != 0.0
             && let Stepper::Rk4(stepper) = &mut self.stepper
         {
@@ -311,9 +347,9 @@ impl Physics {
     /// controller: nothing that follows from it is simulated motion.
     pub fn set_state(&mut self, id: MechanismId, state: &State) {
         let time = self.time();
-        let mechanism = &mut self.world.mechanisms[id.0];
-        mechanism.accept(state);
-        mechanism.estimate_acceleration(&self.world.environment, time);
+        self.hand_over(id, |world| world.mechanisms[id.0].accept(state));
+        self.release_held();
+        self.world.mechanisms[id.0].estimate_acceleration(&self.world.environment, time);
         self.forget(id);
     }
 
@@ -332,9 +368,18 @@ impl Physics {
             };
             if let Some(index) = self.world.mechanisms.iter().position(alike) {
                 self.set_state(MechanismId(index), &from.state);
+                let held =
+                    other.held.iter().filter(|own| std::ptr::eq(other.mechanism(own.part.mechanism), from));
+                for own in held {
+                    self.hold(HeldWrench {
+                        part: Part { mechanism: MechanismId(index), ..own.part },
+                        ..*own
+                    });
+                }
                 self.world.mechanisms[index].acceleration.copy_from(&from.acceleration);
                 self.world.mechanisms[index].efforts.copy_from(&from.efforts);
             }
         }
+        self.adopt_ledger(other);
     }
 }

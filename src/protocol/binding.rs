@@ -2,7 +2,7 @@
 
 use super::Server;
 use crate::input::{Diagnostic, Limit, Problem};
-use crate::simulation::{Builder, SignalId, Signals};
+use crate::simulation::{Builder, SignalId, Signals, Simulation};
 
 /// It serves any server of the same scene.
 #[derive(Clone, Debug, Default)]
@@ -28,7 +28,16 @@ impl Binding {
 impl Server {
     /// Finds some commands, which no controller may write, and some names, prefixes or patterns to read.
     pub fn bind(&self, commands: &[impl AsRef<str>], read: &[impl AsRef<str>]) -> Result<Binding, Problem> {
-        let (mut binding, signals) = (Binding::default(), self.signals());
+        Self::bind_in(&self.simulation, commands, read)
+    }
+
+    /// The same in any run.
+    pub(crate) fn bind_in(
+        simulation: &Simulation,
+        commands: &[impl AsRef<str>],
+        read: &[impl AsRef<str>],
+    ) -> Result<Binding, Problem> {
+        let (mut binding, signals) = (Binding::default(), simulation.world().resource::<Signals>());
         for name in read.iter().map(AsRef::as_ref) {
             match signals.id(name) {
                 Some(id) => binding.read.push(id),
@@ -41,7 +50,7 @@ impl Server {
         }
         for name in commands.iter().map(AsRef::as_ref) {
             let id = signals.find_command(name, 0.0)?;
-            if let Some(writer) = Builder::writer_of(self.simulation.world(), id) {
+            if let Some(writer) = Builder::writer_of(simulation.world(), id) {
                 return Err(Problem::new(format!("`{writer}` writes `{name}`"))
                     .help("take that controller out of the scene"));
             }
@@ -52,12 +61,19 @@ impl Server {
 
     /// Sets a binding's commands, in its order. If one value is refused, none is set.
     pub fn command(&mut self, binding: &Binding, values: &[f64]) -> Result<(), Problem> {
+        let (steps, values) =
+            (self.simulation.physics().steps(), &values[..values.len().min(binding.commands.len())]);
         let mut signals = self.simulation.world_mut().resource_mut::<Signals>();
         for (&id, &value) in binding.commands.iter().zip(values).filter(|(_, value)| !value.is_finite()) {
             signals.find_command(&signals.info(id).name, value)?;
         }
+        let is_new =
+            |(&id, value): (&SignalId, &f64)| steps == 0 || signals.get(id).to_bits() != value.to_bits();
+        if binding.commands.iter().zip(values).any(is_new) {
+            self.journal.note_commands(steps, &binding.commands, values);
+        }
         binding.commands.iter().zip(values).for_each(|(&id, &value)| signals.set(id, value));
-        if self.simulation.physics().steps() == 0 {
+        if steps == 0 {
             self.early.extend(binding.commands.iter().copied().zip(values.iter().copied()));
         }
         Ok(())

@@ -6,7 +6,7 @@ use nalgebra::{DMatrix, DVector, Quaternion, UnitQuaternion};
 use serde_json::{Value, json};
 
 use super::further::{ByJoint, Quantity, StateChange};
-use crate::dynamics::{Base, Motion, State, generalized_jacobian, jacobian, jacobian_rate};
+use crate::dynamics::{Base, Motion, State, Tree, generalized_jacobian, jacobian, jacobian_rate};
 use crate::input::{Problem, suggest};
 use crate::model::LinkId;
 use crate::physics::{Mechanism, MechanismId, Physics};
@@ -29,11 +29,11 @@ fn joints(mechanism: &Mechanism) -> Range<usize> {
 }
 
 /// Of each degree of freedom. A free body's turn is a rotation vector.
-fn positions(mechanism: &Mechanism) -> DVector<f64> {
-    let tree = mechanism.tree();
-    let mut values = DVector::from_fn(tree.dofs().len(), |dof, _| mechanism.position(dof));
+pub fn positions(tree: &Tree, state: &State) -> DVector<f64> {
+    let own = |dof: usize, _| tree.dofs()[dof].position.map_or(0.0, |index| state.position[index]);
+    let mut values = DVector::from_fn(tree.dofs().len(), own);
     for body in tree.bodies().iter().filter(|body| body.motion == Motion::Free) {
-        let turn = rotation_log(&mechanism.state().free_pose(body).rotation);
+        let turn = rotation_log(&state.free_pose(body).rotation);
         values.fixed_rows_mut::<3>(body.dofs.end - 3).copy_from(&turn);
     }
     values
@@ -48,8 +48,10 @@ pub fn state(mechanism: &Mechanism) -> Value {
         "joints": Vec::from_iter(mechanism.tree().dofs()[own.clone()].iter().map(|dof| &dof.name)),
         "links": Vec::from_iter(mechanism.robot().links().map(|(_, link)| &link.name)),
         "base_dofs": own.start,
-        "position": positions(mechanism).as_slice()[own.clone()],
-        "velocity": mechanism.state().velocity.as_slice()[own],
+        "position": positions(mechanism.tree(), mechanism.state()).as_slice()[own.clone()],
+        "velocity": mechanism.state().velocity.as_slice()[own.clone()],
+        "acceleration": mechanism.acceleration().as_slice()[own.clone()],
+        "base_acceleration": mechanism.acceleration().as_slice()[..own.start],
         "base_position": pose.translation.vector.as_slice(),
         "base_rpy": rpy(&pose.rotation).as_slice(),
         "base_quaternion": [turn.w, turn.i, turn.j, turn.k],
@@ -158,7 +160,8 @@ impl StateChange {
 
     /// The state that it asks for.
     pub(super) fn applied_to(&self, mechanism: &Mechanism) -> Result<State, Problem> {
-        let (tree, mut state, now) = (mechanism.tree(), mechanism.state().clone(), positions(mechanism));
+        let (tree, mut state, now) =
+            (mechanism.tree(), mechanism.state().clone(), positions(mechanism.tree(), mechanism.state()));
         let places = given(mechanism, "position", self.position.as_ref())?;
         let speeds = given(mechanism, "velocity", self.velocity.as_ref())?;
         for (index, dof) in tree.dofs().iter().enumerate() {

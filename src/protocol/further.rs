@@ -38,6 +38,25 @@ pub struct StateChange {
     pub base_angular_velocity: Option<[f64; 3]>,
 }
 
+/// Where a link is to be, in the world.
+#[derive(Default, Deserialize, JsonSchema)]
+#[serde(default, deny_unknown_fields)]
+#[non_exhaustive]
+pub struct Goal {
+    /// `robots.R`. The default is the only robot.
+    pub of: Option<String>,
+    /// The default is the one farthest from the root.
+    pub link: Option<String>,
+    /// Of its origin.
+    pub position: Option<[f64; 3]>,
+    /// Its roll, pitch and yaw.
+    pub rpy: Option<[f64; 3]>,
+    /// In their place: w, x, y and z.
+    pub quaternion: Option<[f64; 4]>,
+    /// Those that count, from x, y, z, rx, ry and rz. The default is all that are given.
+    pub axes: Option<String>,
+}
+
 /// One of a robot's dynamics.
 #[derive(Clone, Copy, Deserialize, JsonSchema)]
 #[serde(rename_all = "snake_case")]
@@ -70,7 +89,7 @@ pub enum FurtherRequest {
         #[serde(default)]
         set: Vec<String>,
     },
-    /// Gives a robot's or an object's `key`, `joints`, `links` and `base_dofs`, and all that `set_state` takes.
+    /// Gives a robot's or an object's `key`, `joints`, `links` and `base_dofs`, all that `set_state` takes, and the mean `acceleration` and `base_acceleration` over the last step.
     State {
         /// `robots.R` or `objects.O`. The default is the only robot.
         of: Option<String>,
@@ -110,5 +129,47 @@ pub enum FurtherRequest {
         rate: Option<f64>,
         /// The most steps to take. It also stops once the reply is large, so ask again until `steps` is `total_steps`.
         count: Option<u32>,
+    },
+    /// Changes numbers of the scene, and gives its `warnings`. At time zero the run is that of a scene written with them. Later it goes on from its state. They stay through `reset`.
+    Configure {
+        /// Numbers or lists of numbers, by their keys as `--set` takes them.
+        changes: IndexMap<String, serde_json::Value>,
+    },
+    /// Gives the last step's `contacts`. Each has the two links that it is `between`, its `point`, the `normal` from the first into the second, the `force` and `torque` on the second, and its `depth`.
+    Contacts {},
+    /// Gives the least `distance` between collision shapes. It is negative where they overlap.
+    Distance {
+        /// Two of `robots.R`, `robots.R.links.L` and `objects.O`.
+        between: [String; 2],
+    },
+    /// Puts a wrench on a link, which holds until it is set again or the run is reset.
+    Apply {
+        /// `robots.R.links.L`, `objects.O`, or `robots.R` for its root.
+        on: String,
+        /// In world axes. The default is none.
+        #[serde(default)]
+        force: [f64; 3],
+        /// Likewise.
+        #[serde(default)]
+        torque: [f64; 3],
+        /// Where the force acts, in the link's frame. The default is its centre of mass.
+        point: Option<[f64; 3]>,
+    },
+    /// Gives the joints' `position` that brings a link nearest to a goal, searched for from the present one, with the `miss` that is left and whether the goal is `reached`. Nothing moves.
+    InverseKinematics(Box<Goal>),
+    /// Gives what `farhand linearize --json` does, about the present state.
+    Linearize {
+        /// Commands that no controller of the scene writes.
+        #[serde(default)]
+        inputs: Vec<String>,
+        /// Signals, prefixes or patterns.
+        #[serde(default)]
+        outputs: Vec<String>,
+    },
+    /// Gives the `release`, a `digest` of the state, and the `calls` that lead a new server of the scene to that state. Each call is the steps before it and a request; or those steps, some commands' values, and their names unless they are those of the call before.
+    History {
+        /// Whether the `calls` are left out.
+        #[serde(default)]
+        brief: bool,
     },
 }

@@ -2,8 +2,11 @@
 
 mod binding;
 mod bodies;
+mod configuring;
 mod further;
 mod images;
+mod journal;
+mod queries;
 mod request;
 mod series;
 mod starts;
@@ -17,16 +20,20 @@ use serde::Deserialize;
 use serde_json::{Map, Value, json};
 
 pub use binding::Binding;
-pub use further::{ByJoint, FurtherRequest, Quantity, StateChange};
+pub use further::{ByJoint, FurtherRequest, Goal, Quantity, StateChange};
 pub use request::Request;
 
 use crate::analysis::Manipulability;
 use crate::devices::TaskSettings;
 use crate::input::{Diagnostic, Limit, Problem};
-use crate::record::{Ending, checks_as_json};
+use crate::linear::linearize;
+use crate::physics::{HeldWrench, MechanismId};
+use crate::record::{Ending, alerts_as_json, checks_as_json, ledger_as_json};
 use crate::scene::Scene;
-use crate::simulation::{Builder, SignalId, Signals, Simulation, Snapshot};
-use starts::Origin;
+use crate::simulation::{Builder, SignalId, Signals, Simulation};
+use crate::spatial::Wrench;
+use journal::Journal;
+use starts::{Origin, Saved};
 
 /// The version of the protocol. Later releases may add requests and keys to it, and take none away.
 pub const VERSION: u64 = 1;
@@ -41,7 +48,10 @@ pub struct Server {
     is_built_on_own_start: bool,
     /// The commands that have been set at time zero.
     early: IndexMap<SignalId, f64>,
-    snapshots: HashMap<u64, Snapshot>,
+    /// The mechanisms whose states have been.
+    posed: Vec<MechanismId>,
+    journal: Journal,
+    snapshots: HashMap<u64, Saved>,
     snapshots_taken: u64,
 }
 
@@ -54,7 +64,7 @@ enum Asked {
 impl Server {
     /// The scene.
     pub fn scene(&self) -> &Scene {
-        &self.origin.scene
+        self.origin.scene()
     }
 
     /// The run.
@@ -82,10 +92,19 @@ impl Server {
     pub fn reply(&mut self, line: &[u8]) -> Value {
         let mut fields = read_line(line);
         let id = fields.as_mut().ok().and_then(|fields| fields.remove("id"));
+        let steps = self.simulation.physics().steps();
+        let changes = |own: &&Map<String, Value>| {
+            matches!(own.get("op").and_then(Value::as_str), Some("set_state" | "configure" | "apply"))
+        };
+        let change = fields.as_ref().ok().filter(changes).cloned();
         let answered = fields.and_then(read_request).map_err(Problem::from).and_then(|asked| match asked {
             Asked::Basic(request) => self.answer(request),
             Asked::Further(request) => self.answer_further(*request),
         });
+        change
+            .into_iter()
+            .filter(|_| answered.is_ok())
+            .for_each(|own| self.journal.note_request(steps, own.into()));
         let mut reply = answered.unwrap_or_else(|problem| json!({ "error": problem.to_string() }));
         reply["version"] = VERSION.into();
         reply["ok"] = reply.get("error").is_none().into();
@@ -154,20 +173,27 @@ impl Server {
                 self.set(&IndexMap::new(), &signals).map(|binding| self.values(&binding))?
             }
             Request::Checks {} => {
-                json!({ "status": Ending::of(&self.simulation), "checks": checks_as_json(&self.simulation) })
+                json!({
+                    "status": Ending::of(&self.simulation),
+                    "checks": checks_as_json(&self.simulation),
+                    "alerts": alerts_as_json(&self.simulation),
+                    "energy": ledger_as_json(&self.simulation),
+                })
             }
             Request::Snapshot {} => {
                 Limit::SNAPSHOTS
                     .check(self.snapshots.len() + 1)
                     .map_err(|error| error.help("`forget` frees one"))?;
                 self.snapshots_taken += 1;
-                self.snapshots.insert(self.snapshots_taken, self.simulation.snapshot());
+                let saved = self.save();
+                self.snapshots.insert(self.snapshots_taken, saved);
                 json!({ "snapshot": self.snapshots_taken })
             }
             Request::Restore { snapshot } => {
-                self.simulation.restore(self.snapshots.get(&snapshot).ok_or_else(|| unknown(snapshot))?);
-                self.early.clear();
-                json!({})
+                let mut saved = self.snapshots.remove(&snapshot).ok_or_else(|| unknown(snapshot))?;
+                let restored = self.restore(&mut saved);
+                self.snapshots.insert(snapshot, saved);
+                restored.map(|()| json!({}))?
             }
             Request::Forget { snapshot } => {
                 self.snapshots.remove(&snapshot).map(|_| json!({})).ok_or_else(|| unknown(snapshot))?
@@ -181,7 +207,7 @@ impl Server {
             FurtherRequest::Load { text, set } => {
                 let (mut scene, mut warnings) = (Scene::from_text("<text>", text)?, Vec::new());
                 set.iter().try_for_each(|change| scene.set(change))?;
-                let mut spawner = self.origin.spawner.clone();
+                let mut spawner = (*self.origin.spawner).clone();
                 spawner.forget_files();
                 *self = Self {
                     snapshots_taken: self.snapshots_taken,
@@ -219,6 +245,27 @@ impl Server {
                 }
             }
             FurtherRequest::Run { signals, rate, count } => self.series(signals, rate, count)?,
+            FurtherRequest::Configure { changes } => {
+                let warnings = Vec::from_iter(self.configure(&changes)?.iter().map(ToString::to_string));
+                let timestep = self.simulation.physics().stepping().timestep;
+                json!({ "warnings": warnings, "timestep": timestep, "total_steps": self.simulation.total_steps() })
+            }
+            FurtherRequest::Contacts {} => queries::contacts(physics),
+            FurtherRequest::Distance { between } => queries::distance(physics, &between)?,
+            FurtherRequest::Apply { on, force, torque, point } => {
+                let (part, wrench) =
+                    (queries::find_part(physics, &on)?.0, Wrench::new(force.into(), torque.into()));
+                self.simulation.intervene(|physics| {
+                    physics.hold(HeldWrench { part, point: point.map(Into::into), wrench })
+                });
+                json!({})
+            }
+            FurtherRequest::InverseKinematics(goal) => queries::inverse_kinematics(physics, &goal)?,
+            FurtherRequest::Linearize { inputs, outputs } => {
+                let binding = self.bind(&inputs, &outputs)?;
+                linearize(&mut self.simulation, binding.commands(), binding.read())?.as_json()
+            }
+            FurtherRequest::History { brief } => self.history(brief)?,
         })
     }
 }
@@ -234,7 +281,22 @@ fn read_line(line: &[u8]) -> Result<Map<String, Value>, Diagnostic> {
 }
 
 fn read_request(mut fields: Map<String, Value>) -> Result<Asked, Diagnostic> {
-    const FURTHER: [&str; 7] = ["load", "state", "set_state", "dynamics", "ellipsoids", "image", "run"];
+    const FURTHER: [&str; 14] = [
+        "load",
+        "state",
+        "set_state",
+        "dynamics",
+        "ellipsoids",
+        "image",
+        "run",
+        "configure",
+        "contacts",
+        "distance",
+        "apply",
+        "inverse_kinematics",
+        "linearize",
+        "history",
+    ];
     if let Some(version) = fields.remove("version").filter(|version| *version != VERSION) {
         return Err(Diagnostic::error(format!("this release cannot speak version {version}"))
             .help(format!("it speaks version {VERSION}")));

@@ -39,7 +39,7 @@ pub enum Request {
         /// Their names, prefixes or patterns.
         signals: Vec<String>,
     },
-    /// Gives `status` and `checks`, as `farhand run --json` would if the run ended now.
+    /// Gives `status`, `checks`, `alerts` and `energy`, as `farhand run --json` would if the run ended now.
     Checks {},
     /// Saves the whole state, and gives its number as `snapshot`.
     Snapshot {},

@@ -1,32 +1,88 @@
 //! Starts a server's run, and starts it again.
 
 use std::collections::HashMap;
+use std::hash::{DefaultHasher, Hasher};
 use std::sync::{Arc, OnceLock};
 
 use indexmap::IndexMap;
+use serde_json::{Value, json};
 
+use super::journal::Journal;
 use super::{Server, StateChange, bodies};
 use crate::dynamics::State;
 use crate::input::{Diagnostic, Problem};
-use crate::scene::{Scene, Spawner, Stock};
-use crate::simulation::{Beginning, Signals, Simulation};
+use crate::linear::states;
+use crate::physics::{MechanismId, Physics};
+use crate::scene::{Edit, Scene, Spawner, Stock};
+use crate::simulation::{Beginning, SignalId, Signals, Simulation, Snapshot};
 use crate::spatial::Vec3;
 
 /// What the servers of one scene share.
 pub(super) struct Origin {
-    pub spawner: Spawner,
-    pub scene: Scene,
+    pub spawner: Arc<Spawner>,
+    /// The scene as it was last spawned, and the edits that have only refitted its models since.
+    pub base: Arc<Scene>,
+    pub edits: Vec<Edit>,
+    /// Those together, once that has been asked for.
+    pub edited: OnceLock<Scene>,
+    /// Every change that a client has configured.
+    pub configured: IndexMap<String, Value>,
     /// The models and shapes, once a run has been started from them.
-    stock: OnceLock<Stock>,
+    pub stock: OnceLock<Stock>,
     /// The beginning of the run with the scene's own seed.
-    beginning: OnceLock<Beginning>,
+    pub beginning: OnceLock<Beginning>,
     /// The ball that the view shows, once a picture has been taken.
     pub stage: OnceLock<(Vec3, f64)>,
 }
 
+/// A server's state, as a client has saved it.
+pub(super) struct Saved {
+    snapshot: Snapshot,
+    origin: Arc<Origin>,
+    seed: Option<u64>,
+    early: IndexMap<SignalId, f64>,
+    posed: Vec<MechanismId>,
+    journal: Journal,
+}
+
 impl Origin {
-    fn new(spawner: Spawner, scene: Scene) -> Self {
-        Self { spawner, scene, stock: OnceLock::new(), beginning: OnceLock::new(), stage: OnceLock::new() }
+    fn new(spawner: Arc<Spawner>, base: Arc<Scene>) -> Self {
+        let (edits, edited, configured, stock, beginning, stage) = Default::default();
+        Self { spawner, base, edits, edited, configured, stock, beginning, stage }
+    }
+
+    /// That of a scene, with its first run.
+    pub fn spawned(
+        mut spawner: Spawner,
+        scene: Scene,
+        warnings: &mut Vec<Diagnostic>,
+    ) -> Result<(Self, Simulation), Diagnostic> {
+        let (stock, beginning) = (OnceLock::new(), OnceLock::new());
+        let simulation = spawner.spawn_from(&scene, (&stock, &[], Some(&beginning)), warnings)?;
+        Ok((Self { stock, beginning, ..Self::new(Arc::new(spawner), Arc::new(scene)) }, simulation))
+    }
+
+    /// The same base with other edits, and the beginning that they give.
+    pub fn with_edits(&self, edits: Vec<Edit>, beginning: Beginning) -> Self {
+        Self {
+            edits,
+            beginning: beginning.into(),
+            ..Self::new(Arc::clone(&self.spawner), Arc::clone(&self.base))
+        }
+    }
+
+    pub fn scene(&self) -> &Scene {
+        if self.edits.is_empty() {
+            return &self.base;
+        }
+        self.edited.get_or_init(|| {
+            let mut scene = Scene::clone(&self.base);
+            for edit in &self.edits {
+                // Each has been written into its robot's or object's table already.
+                let _ = scene.apply_anew(edit.clone());
+            }
+            scene
+        })
     }
 
     fn spawn(
@@ -35,58 +91,71 @@ impl Origin {
         states: &[State],
         beginning: Option<&OnceLock<Beginning>>,
     ) -> Result<Simulation, Problem> {
-        let mut scene = self.scene.clone();
+        let mut scene = self.scene().clone();
         seed.iter().try_for_each(|seed| scene.set(&format!("simulation.seed={seed}")))?;
-        Ok(self.spawner.clone().spawn_from(&scene, (&self.stock, states, beginning), &mut Vec::new())?)
+        Ok(Spawner::clone(&self.spawner).spawn_from(
+            &scene,
+            (&self.stock, states, beginning),
+            &mut Vec::new(),
+        )?)
     }
 }
 
 impl Server {
     /// `simulation` is that of `scene`, at time zero.
     pub fn new(spawner: Spawner, scene: Scene, simulation: Simulation) -> Self {
-        Self::of(Arc::new(Origin::new(spawner, scene)), simulation)
+        Self::of(Arc::new(Origin::new(Arc::new(spawner), Arc::new(scene))), simulation)
     }
 
-    fn of(origin: Arc<Origin>, simulation: Simulation) -> Self {
+    pub(super) fn of(origin: Arc<Origin>, simulation: Simulation) -> Self {
         Self {
             origin,
             simulation,
             seed: None,
             is_built_on_own_start: true,
             early: IndexMap::new(),
+            posed: Vec::new(),
+            journal: Journal::default(),
             snapshots: HashMap::new(),
             snapshots_taken: 0,
         }
     }
 
     /// Spawns a scene. What is doubtful but usable is added to `warnings`.
-    pub fn start(
-        mut spawner: Spawner,
-        scene: Scene,
-        warnings: &mut Vec<Diagnostic>,
-    ) -> Result<Self, Diagnostic> {
-        let (stock, beginning) = (OnceLock::new(), OnceLock::new());
-        let simulation = spawner.spawn_from(&scene, (&stock, &[], Some(&beginning)), warnings)?;
-        Ok(Self::of(Arc::new(Origin { stock, beginning, ..Origin::new(spawner, scene) }), simulation))
+    pub fn start(spawner: Spawner, scene: Scene, warnings: &mut Vec<Diagnostic>) -> Result<Self, Diagnostic> {
+        Origin::spawned(spawner, scene, warnings)
+            .map(|(origin, simulation)| Self::of(Arc::new(origin), simulation))
     }
 
     /// Another run of the same scene, at time zero with this seed. They share their models and meshes.
     pub fn sibling(&self, seed: u64) -> Result<Self, Problem> {
-        Ok(Self {
-            seed: Some(seed),
-            ..Self::of(Arc::clone(&self.origin), self.origin.spawn(Some(seed), &[], None)?)
-        })
+        let simulation = self.origin.spawn(Some(seed), &[], None)?;
+        let mut sibling = Self { seed: Some(seed), ..Self::of(Arc::clone(&self.origin), simulation) };
+        sibling.begin_journal();
+        Ok(sibling)
     }
 
     /// Goes back to time zero, with the scene's own seed unless one is given.
     pub fn reset(&mut self, seed: Option<u64>) -> Result<(), Problem> {
         self.restart(seed, &[])?;
         self.early.clear();
+        self.posed.clear();
+        self.begin_journal();
         Ok(())
     }
 
+    fn begin_journal(&mut self) {
+        self.journal = Journal::default();
+        if !self.origin.configured.is_empty() {
+            self.journal.note_request(0, json!({ "op": "configure", "changes": self.origin.configured }));
+        }
+        if let Some(seed) = self.seed {
+            self.journal.note_request(0, json!({ "op": "reset", "seed": seed }));
+        }
+    }
+
     /// Goes back to the scene's beginning, or builds the scene again where that would not give the same run.
-    fn restart(&mut self, seed: Option<u64>, states: &[State]) -> Result<(), Problem> {
+    pub(super) fn restart(&mut self, seed: Option<u64>, states: &[State]) -> Result<(), Problem> {
         let Origin { beginning, .. } = &*self.origin;
         let kept = beginning.get().filter(|_| self.is_built_on_own_start);
         if !kept.is_some_and(|kept| self.simulation.restart(kept, seed, states)) {
@@ -106,11 +175,71 @@ impl Server {
             self.simulation.intervene(|physics| physics.set_state(id, &state));
             return Ok(());
         }
-        let mut states = Vec::from_iter(physics.mechanisms().map(|(_, own)| own.state().clone()));
+        let mut states = states(physics);
         states[id.0] = state;
-        self.restart(self.seed, &states)?;
+        self.start_from(&states, None)?;
+        self.posed.extend((!self.posed.contains(&id)).then_some(id));
+        Ok(())
+    }
+
+    /// Starts afresh with what the client has set at time zero. That is in this run, unless it is in an `earlier` one.
+    pub(super) fn start_again(&mut self, earlier: Option<&Physics>) -> Result<(), Problem> {
+        let physics = self.simulation.physics();
+        let mut own = if self.posed.is_empty() { Vec::new() } else { states(physics) };
+        self.posed
+            .iter()
+            .for_each(|&id| own[id.0].clone_from(earlier.unwrap_or(physics).mechanism(id).state()));
+        self.start_from(&own, earlier)
+    }
+
+    fn start_from(&mut self, states: &[State], earlier: Option<&Physics>) -> Result<(), Problem> {
+        let held = earlier.unwrap_or(self.simulation.physics()).held().to_vec();
+        self.restart(self.seed, states)?;
+        held.into_iter().for_each(|held| self.simulation.intervene(|physics| physics.hold(held)));
         let mut signals = self.simulation.world_mut().resource_mut::<Signals>();
         self.early.iter().for_each(|(&id, &value)| signals.set(id, value));
         Ok(())
+    }
+
+    pub(super) fn save(&mut self) -> Saved {
+        let (origin, early, posed) = (Arc::clone(&self.origin), self.early.clone(), self.posed.clone());
+        Saved {
+            snapshot: self.simulation.snapshot(),
+            origin,
+            seed: self.seed,
+            early,
+            posed,
+            journal: self.journal.fork(),
+        }
+    }
+
+    pub(super) fn restore(&mut self, saved: &mut Saved) -> Result<(), Problem> {
+        if !Arc::ptr_eq(&self.origin.base, &saved.origin.base) {
+            self.simulation = saved.origin.spawn(saved.seed, &[], None)?;
+            self.is_built_on_own_start = true;
+        }
+        self.simulation.restore(&saved.snapshot);
+        (self.origin, self.seed, self.journal) =
+            (Arc::clone(&saved.origin), saved.seed, saved.journal.fork());
+        self.early.clone_from(&saved.early);
+        self.posed.clone_from(&saved.posed);
+        Ok(())
+    }
+
+    pub(super) fn history(&self, is_brief: bool) -> Result<Value, Problem> {
+        let mut hasher = DefaultHasher::new();
+        for state in states(self.simulation.physics()) {
+            state.position.iter().chain(&state.velocity).for_each(|part| hasher.write_u64(part.to_bits()));
+        }
+        let mut reply =
+            json!({ "release": env!("CARGO_PKG_VERSION"), "digest": format!("{:016x}", hasher.finish()) });
+        if !is_brief {
+            let too_long = || {
+                Problem::new("this run has taken too many commands since its last reset for them to be kept")
+                    .help("save its state as a snapshot, or reset it")
+            };
+            reply["calls"] = self.journal.as_json(self.signals()).ok_or_else(too_long)?.into();
+        }
+        Ok(reply)
     }
 }

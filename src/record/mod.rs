@@ -24,4 +24,5 @@ pub use legends::tell_apart;
 #[cfg(not(target_arch = "wasm32"))]
 pub use mcap::McapWriter;
 pub use report::{Ending, checks_as_json, run_as_json};
+pub(crate) use report::{alerts_as_json, ledger_as_json};
 pub use traces::{Plot, Traces};

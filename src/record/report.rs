@@ -47,10 +47,33 @@ pub fn checks_as_json(simulation: &Simulation) -> Value {
     simulation.world().resource::<Checks>().0.iter().map(check).collect()
 }
 
-/// The object that `farhand run --json` prints. `stepping` is the wall time that the steps took.
-pub fn run_as_json(simulation: &mut Simulation, stepping: Duration) -> Value {
+/// Each alert's time, source and message.
+pub(crate) fn alerts_as_json(simulation: &Simulation) -> Value {
     let alert =
         |alert: &Alert| json!({ "time": alert.time, "source": alert.source, "message": alert.message });
+    simulation.alerts().iter().map(alert).collect()
+}
+
+/// The energy ledger, with its warning if it has one.
+pub(crate) fn ledger_as_json(simulation: &Simulation) -> Value {
+    let ledger = simulation.physics().ledger();
+    let warning = ledger
+        .imbalance
+        .map(|own| json!({ "time": own.time, "body": own.owner, "message": own.to_string() }));
+    json!({
+        "stored": ledger.stored,
+        "supplied": ledger.supplied,
+        "dissipated": ledger.dissipated,
+        "residual": ledger.residual,
+        "worst_residual": ledger.worst_residual,
+        "moved": ledger.moved,
+        "floor": ledger.floor,
+        "warning": warning,
+    })
+}
+
+/// The object that `farhand run --json` prints. `stepping` is the wall time that the steps took.
+pub fn run_as_json(simulation: &mut Simulation, stepping: Duration) -> Value {
     let event =
         |event: &Occurrence| json!({ "name": event.name, "fired": event.time.is_some(), "time": event.time });
     let signals = simulation.signals();
@@ -62,7 +85,8 @@ pub fn run_as_json(simulation: &mut Simulation, stepping: Duration) -> Value {
         "simulated_seconds": simulation.physics().time(),
         "stepping_seconds": stepping.as_secs_f64(),
         "checks": checks_as_json(simulation),
-        "alerts": simulation.alerts().iter().map(alert).collect::<Vec<_>>(),
+        "alerts": alerts_as_json(simulation),
+        "energy": ledger_as_json(simulation),
         "events": occurrences(simulation).iter().map(event).collect::<Vec<_>>(),
         "final": last,
     })

@@ -5,7 +5,9 @@ mod closures;
 mod edit;
 mod loops;
 mod objects;
+mod overlaps;
 pub(crate) mod plugins;
+mod refitting;
 mod review;
 mod robots;
 mod saving;
@@ -35,7 +37,7 @@ use crate::input::{
 };
 use crate::model::robot_name;
 use crate::simulation::Simulation;
-use settings::Settings;
+use settings::{Settings, split_inertia, split_payloads_inertias};
 
 /// The version of the scene format that this release reads and writes.
 pub const FORMAT: i64 = 1;
@@ -190,7 +192,14 @@ impl Scene {
             self.table.iter().try_for_each(|(key, value)| {
                 check_finite(key, value).map_err(|problem| problem.under(&[key]))
             })?;
-            let mut settings: Settings = read_settings(self.table.clone())?;
+            let mut table = self.table.clone();
+            for (name, split) in
+                [("objects", split_inertia as fn(&mut _)), ("robots", split_payloads_inertias)]
+            {
+                let owners = table.get_mut(name).and_then(toml::Value::as_table_mut);
+                owners.into_iter().flatten().for_each(|(_, owner)| split(owner));
+            }
+            let mut settings: Settings = read_settings(table)?;
             if settings.environment.orbit.is_some() && self.value(&["environment", "gravity"]).is_none() {
                 settings.environment.gravity = [0.0; 3];
             }

@@ -83,8 +83,19 @@ impl ObjectSettings {
             mesh_collision: mesh_collision
                 .or((self.shape == ShapeKind::Prism).then_some(MeshCollision::Hull)),
             fluid: self.fluid.clone(),
+            ..LinkSettings::default()
         }
     }
+}
+
+/// A warning for the inertia that the table at a key gives a link or an object, if no body could have it.
+pub fn impossible(scene: &Scene, link: &Link, key: &[&str], noun: &str) -> Option<Diagnostic> {
+    let cause = format!(
+        "{noun} `{}` has an inertia that no body could have: {}",
+        link.name,
+        link.inertia.impossibility()?
+    );
+    Some(scene.locate(Problem::from(Diagnostic::warning(cause)).under(&["inertia"]).under(key)))
 }
 
 /// Fixes a payload to a robot.
@@ -130,6 +141,7 @@ pub fn build(
     let loose = if environment.air_table.is_some() { Base::Planar } else { Base::Floating };
     let (link, base) =
         (link(scene, name, settings, warnings)?, if settings.is_fixed() { Base::Fixed } else { loose });
+    warnings.extend(impossible(scene, &link, &["objects", name], "object"));
     let mut model = Model::new(
         format!("objects.{name}"),
         Robot::single(link),
@@ -248,6 +260,15 @@ fn terrain(scene: &Scene, settings: &ObjectSettings) -> Result<Terrain, Problem>
     )
 }
 
+/// The inertia tensor with the entries xx, yy, zz, xy, xz and yz, as URDF signs them.
+pub fn tensor([x, y, z, xy, xz, yz]: [f64; 6]) -> Result<Matrix3<f64>, Problem> {
+    let matrix = Matrix3::new(x, xy, xz, xy, y, yz, xz, yz, z);
+    matrix.cholesky().map(|_| matrix).ok_or_else(|| {
+        Problem::at("inertia", "this inertia is not positive about every axis")
+            .help("give xx, yy and zz, and then any xy, xz and yz")
+    })
+}
+
 fn inertia(settings: &ObjectSettings, shape: &Shape) -> Result<Inertia, Problem> {
     let solid = shape.unit_inertia();
     let density = match (settings.mass, settings.density) {
@@ -268,7 +289,12 @@ fn inertia(settings: &ObjectSettings, shape: &Shape) -> Result<Inertia, Problem>
     inertia.mass = settings.mass.map_or(inertia.mass, |mass| mass.0);
     inertia.centre = settings.centre_of_mass.map_or(inertia.centre, Vec3::from);
     if let Some(moments) = settings.inertia {
-        inertia.rotational = Matrix3::from_diagonal(&moments.map(|moment| moment.0).into());
+        let ([x, y, z], [xy, xz, yz]) =
+            (moments.map(|moment| moment.0), settings.products_of_inertia.unwrap_or_default());
+        inertia.rotational = tensor([x, y, z, xy, xz, yz])?;
+    } else if let Some([xy, xz, yz]) = settings.products_of_inertia {
+        let [x, y, z] = inertia.rotational.diagonal().into();
+        inertia.rotational = tensor([x, y, z, xy, xz, yz])?;
     }
     Ok(inertia)
 }

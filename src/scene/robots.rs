@@ -11,7 +11,7 @@ use crate::environment::{Fluid, Hull};
 use crate::input::{Diagnostic, Problem};
 use crate::model::{Joint, JointId, JointKind, Link, Robot, UrdfOptions};
 use crate::physics::{Anisotropy, Compliance, Mechanism, Model, Surface};
-use crate::spatial::{Pose, Rotation, Vec3, pose_from_rpy, translation};
+use crate::spatial::{Inertia, Pose, Rotation, Vec3, pose_from_rpy, translation};
 
 impl RobotSettings {
     /// How its description is to be read.
@@ -31,6 +31,21 @@ impl RobotSettings {
 }
 
 impl LinkSettings {
+    /// An inertia with these settings in place of its own.
+    fn inertia(&self, described: Inertia) -> Result<Inertia, Problem> {
+        let mass = self.mass.map_or(described.mass, |mass| mass.0);
+        let rotational = match self.inertia.as_deref() {
+            None if described.mass > 0.0 => described.rotational * (mass / described.mass),
+            None => described.rotational,
+            Some(&[x, y, z]) => objects::tensor([x, y, z, 0.0, 0.0, 0.0])?,
+            Some(all) => objects::tensor(all.try_into().map_err(|_| {
+                Problem::at("inertia", format!("`inertia` has {} numbers", all.len()))
+                    .help("give 3 moments, or those and 3 products")
+            })?)?,
+        };
+        Ok(Inertia { mass, centre: self.centre_of_mass.map_or(described.centre, Vec3::from), rotational })
+    }
+
     /// A `friction` alone holds in every direction.
     fn anisotropy(&self, inherited: Option<Anisotropy>) -> Result<Option<Anisotropy>, Problem> {
         let kept = inherited.filter(|_| self.friction.is_none() || self.friction_direction.is_some());
@@ -87,6 +102,15 @@ pub fn build(
     for (name, payload) in &settings.payloads {
         objects::mount(scene, &mut robot, (name, payload), warnings)
             .map_err(|problem| problem.under(&["payloads", name]))?;
+    }
+    for (link, own) in &settings.links {
+        let here = |problem: Problem| problem.under(&["links", link]);
+        let id = robot.find_link(link).map_err(here)?;
+        let described = &mut robot.links[id.0];
+        described.inertia = own.inertia(described.inertia).map_err(here)?;
+        if own.inertia.is_some() {
+            warnings.extend(objects::impossible(scene, described, &["robots", name, "links", link], "link"));
+        }
     }
     let mut settings = settings.clone();
     for (_, joint) in robot.joints().filter(|(_, joint)| joint.has_zero_range && settings.lock_zero_range) {

@@ -6,13 +6,13 @@ use std::sync::{Arc, OnceLock};
 use bevy_app::App;
 
 use super::settings::{EnvironmentSettings, RobotSettings, Settings, ViewSettings};
-use super::{Scene, air_table, closures, loops, objects, plugins, robots, stairs, surfaces};
+use super::{Scene, air_table, closures, loops, objects, overlaps, plugins, robots, stairs, surfaces};
 use crate::control::{ControlPlugin, events};
 use crate::devices::{DevicesPlugin, tether};
 use crate::dynamics::State;
 use crate::environment::{Environment, Fluid, Orbit};
 use crate::input::{Diagnostic, Problem, suggest};
-use crate::model::{LinkId, Robot, UrdfOptions, read_urdf};
+use crate::model::{Robot, UrdfOptions, read_urdf};
 use crate::physics::{Mechanism, MeshCache, Physics, SharedShapes, Stepping, Tolerance};
 use crate::record::{Check, Checks, ChecksPlugin};
 use crate::simulation::{Beginning, Folder, Noise, Role, Signals, Simulation, SimulationPlugin, set_states};
@@ -33,6 +33,7 @@ type Start<'a> = (&'a OnceLock<Stock>, &'a [State], Option<&'a OnceLock<Beginnin
 pub struct Spawner {
     plugins: Vec<Setup>,
     visual_meshes: bool,
+    is_quiet: bool,
     meshes: Arc<MeshCache>,
     robots: Vec<(PathBuf, UrdfOptions, Robot, Vec<Diagnostic>)>,
 }
@@ -47,6 +48,12 @@ impl Spawner {
     /// Also reads the meshes that are only drawn.
     pub fn with_visual_meshes(self) -> Self {
         Self { visual_meshes: true, ..self }
+    }
+
+    /// Gives the devices no noise. The waves and the draughts stay.
+    #[cfg(not(target_arch = "wasm32"))]
+    pub(crate) fn without_noise(self) -> Self {
+        Self { is_quiet: true, ..self }
     }
 
     /// Makes the next spawn read its URDFs again.
@@ -110,6 +117,13 @@ impl Spawner {
         (stock, states, beginning): Start<'_>,
         warnings: &mut Vec<Diagnostic>,
     ) -> Result<Simulation, Problem> {
+        /// The least tolerance, in m. Rounding would keep a solve from meeting a finer one.
+        const FINEST: f64 = 1e-12;
+
+        if settings.simulation.penetration_tolerance.is_some_and(|own| own.0 < FINEST) {
+            let problem = Problem::at("penetration_tolerance", "this tolerance is finer than rounding");
+            return Err(problem.help(format!("give {FINEST:e} m or more")).under(&["simulation"]));
+        }
         let stepping = Stepping {
             timestep: settings.simulation.timestep.0,
             integrator: settings.simulation.integrator,
@@ -145,6 +159,7 @@ impl Spawner {
         let mut simulation =
             Simulation::new(self.app(), physics, settings.simulation.duration.0, settings.simulation.seed);
         let EnvironmentSettings { air_table, fluid, .. } = &settings.environment;
+        simulation.world_mut().resource_mut::<Signals>().is_quiet = self.is_quiet;
         simulation.is_built_on_state = air_table.is_some();
         simulation.is_built_on_seed =
             air_table.is_some() || fluid.as_ref().is_some_and(|own| own.waves.is_some());
@@ -201,7 +216,13 @@ impl Spawner {
             let built = self
                 .read_robot(scene, (name, robot), warnings)
                 .and_then(|described| robots::build(scene, name, robot, described, (fluid, warnings)));
-            let built = built.map_err(|problem| problem.under(&["robots", name]))?;
+            let (built, overlap) = built
+                .and_then(|built| overlaps::exclude_built_in(built, &self.meshes))
+                .map_err(|problem| problem.under(&["robots", name]))?;
+            warnings.extend(
+                overlap
+                    .map(|own| scene.locate(Problem::from(own).under(&["robots", name, "self_collision"]))),
+            );
             if fluid.is_some() && built.model().hulls.is_empty() {
                 let warning = Diagnostic::warning(format!(
                     "the water does nothing to `{name}`, which has no collision shapes"
@@ -214,12 +235,6 @@ impl Spawner {
         for (name, object) in &settings.objects {
             let built = objects::build(scene, name, object, &settings.environment, warnings)
                 .map_err(|problem| problem.under(&["objects", name]))?;
-            if let Some(reason) = built.robot().link(LinkId::ROOT).inertia.impossibility() {
-                let warning = Diagnostic::warning(format!(
-                    "object `{name}` has an inertia that no body could have: {reason}"
-                ));
-                warnings.push(scene.locate(Problem::from(warning).under(&["objects", name, "inertia"])));
-            }
             mechanisms.push(built);
         }
         let links = settings.robots.iter().flat_map(|(robot, own)| {
@@ -234,6 +249,13 @@ impl Spawner {
         }
         mechanisms.extend(settings.environment.air_table.as_ref().map(air_table::slab).transpose()?);
         Ok(mechanisms)
+    }
+
+    /// A robot's description, if it has been read.
+    pub(super) fn known_robot(&self, scene: &Scene, settings: &RobotSettings) -> Option<&Robot> {
+        let options = UrdfOptions { visual_meshes: self.visual_meshes, ..settings.urdf_options(scene) };
+        let path = scene.resolve(&settings.urdf);
+        self.robots.iter().find(|known| known.0 == path && known.1 == options).map(|known| &known.2)
     }
 
     fn read_robot(

@@ -12,10 +12,15 @@ use crate::physics::Troubles;
 pub struct Alert {
     /// In s.
     pub time: f64,
-    /// The device's scene key, or `solver`.
+    /// The device's scene key, `solver` or `energy`.
     pub source: String,
     /// What happened, and why.
     pub message: String,
+}
+
+impl Alert {
+    /// The source of the ledger's warning.
+    pub(crate) const OF_ENERGY: &str = "energy";
 }
 
 impl fmt::Display for Alert {
@@ -24,7 +29,7 @@ impl fmt::Display for Alert {
     }
 }
 
-/// A run's alerts, in order of time.
+/// A run's alerts, in the order in which they were raised.
 #[derive(Resource, Clone, Debug, Default)]
 pub struct Alerts(Vec<Alert>);
 

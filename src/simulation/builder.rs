@@ -79,7 +79,7 @@ impl<'a> Builder<'a> {
     /// The device's own stream of random numbers.
     pub fn noise(&self) -> Noise {
         self.is_seeded.set(true);
-        Noise::new(self.seed, self.key)
+        Noise::new(self.seed, self.key).quiet_if(self.world.resource::<Signals>().is_quiet)
     }
 
     /// The world, for what devices share with each other.

@@ -74,6 +74,31 @@ pub trait Kind: Component + Clone {
 
     /// Makes ready to control from the present state, when an event starts it. By default it goes on as it was.
     fn take_over(&mut self, _physics: &Physics, _signals: &mut Signals) {}
+
+    /// Shows `visit` each number that it carries from step to step, such as a lag or an integral, with its name. A linear model
+    /// has these among its states, and changes them through the reference. By default there is none.
+    fn visit_states(
+        &mut self,
+        _physics: &Physics,
+        _signals: &mut Signals,
+        _visit: &mut dyn FnMut(&str, &mut f64),
+    ) {
+    }
+}
+
+type Visitor<'a> = &'a mut dyn FnMut(&str, &mut f64);
+
+/// Lends a device the state and the signals.
+pub(super) fn with_device<K: Kind>(
+    world: &mut World,
+    entity: Entity,
+    work: impl FnOnce(&mut K, &Physics, &mut Signals),
+) {
+    let Some(mut device) = world.get::<K>(entity).cloned() else { return };
+    let mut signals = std::mem::take(&mut *world.resource_mut::<Signals>());
+    work(&mut device, world.resource(), &mut signals);
+    *world.resource_mut::<Signals>() = signals;
+    world.entity_mut(entity).insert(device);
 }
 
 pub(super) type Saved = Arc<dyn Any + Send + Sync>;
@@ -92,6 +117,7 @@ pub struct KindInfo {
     pub(super) connect: fn(&mut World, Entity) -> Result<(), Problem>,
     pub(super) systems: fn() -> Systems,
     pub(crate) take_over: fn(&mut World, Entity),
+    pub(super) visit_states: fn(&mut World, Entity, Visitor<'_>),
     pub(super) save: fn(&World, Entity) -> Option<Saved>,
     /// The flag says whether to copy the saved one exactly, or only to resume from it.
     pub(super) load: fn(&mut World, Entity, &Saved, bool),
@@ -166,12 +192,11 @@ impl RegisterKind for App {
                 Ok(())
             },
             systems: K::systems,
-            take_over: |world, entity| {
-                let Some(mut device) = world.get::<K>(entity).cloned() else { return };
-                let mut signals = std::mem::take(&mut *world.resource_mut::<Signals>());
-                device.take_over(world.resource(), &mut signals);
-                *world.resource_mut::<Signals>() = signals;
-                world.entity_mut(entity).insert(device);
+            take_over: |world, entity| with_device(world, entity, K::take_over),
+            visit_states: |world, entity, visit| {
+                with_device(world, entity, |device: &mut K, physics, signals| {
+                    device.visit_states(physics, signals, visit)
+                })
             },
             save: |world, entity| Some(Arc::new(world.get::<K>(entity)?.clone())),
             load: |world, entity, saved, exactly| {

@@ -197,8 +197,22 @@ impl Simulation {
             self.is_in_step = true;
             self.schedule.run(&mut self.world);
             self.is_in_step = false;
+            if self.physics().steps() == self.total_steps {
+                self.tell_of_imbalance();
+            }
         }
         self.divergence().map_or(Ok(()), |divergence| Err(divergence.clone()))
+    }
+
+    /// The ledger is judged at the end, since only then is it known how much energy has moved.
+    fn tell_of_imbalance(&mut self) {
+        if let Some(imbalance) = self.physics().ledger().imbalance {
+            self.world.resource_mut::<Alerts>().raise(
+                imbalance.time,
+                Alert::OF_ENERGY,
+                imbalance.to_string(),
+            );
+        }
     }
 
     /// Steps to the end of the scene's duration.
@@ -273,6 +287,15 @@ impl Simulation {
     /// The sensors, actuators and controllers.
     pub fn devices(&self) -> &[Device] {
         &self.devices
+    }
+
+    /// Shows `visit` each state of each device, with the device's key and the state's name.
+    pub(crate) fn visit_states(&mut self, mut visit: impl FnMut(&str, &str, &mut f64)) {
+        for device in &self.devices {
+            (device.kind.visit_states)(&mut self.world, device.entity, &mut |name, value| {
+                visit(&device.key, name, value)
+            });
+        }
     }
 
     /// The world that the schedule runs on.

@@ -4,10 +4,16 @@ use rand::RngExt;
 use rand_distr::StandardNormal;
 use rand_pcg::Pcg64;
 
+use super::Signals;
+
 /// One device's stream of random numbers. It depends on the scene's seed and the device's key
 /// alone, so adding a device does not change another's noise.
 #[derive(Clone, Debug)]
-pub struct Noise(Pcg64);
+pub struct Noise {
+    stream: Pcg64,
+    /// Whether every draw is its distribution's mean.
+    is_quiet: bool,
+}
 
 /// FNV-1a, because the standard library's hash may change between releases.
 fn hash_of(key: &str) -> u64 {
@@ -27,10 +33,10 @@ impl LazyNoise {
         Self { hash: hash_of(key), stream: None }
     }
 
-    /// The stream, in a run with this seed.
+    /// The stream, in the run that has these signals.
     #[inline]
-    pub fn stream(&mut self, seed: u64) -> &mut Noise {
-        self.stream.get_or_insert_with(|| Noise::of(seed, self.hash))
+    pub fn stream(&mut self, signals: &Signals) -> &mut Noise {
+        self.stream.get_or_insert_with(|| Noise::of(signals.seed, self.hash).quiet_if(signals.is_quiet))
     }
 }
 
@@ -41,17 +47,28 @@ impl Noise {
     }
 
     fn of(seed: u64, hash: u64) -> Self {
-        Self(Pcg64::new(u128::from(seed) << 64 | u128::from(hash), u128::from(hash)))
+        Self {
+            stream: Pcg64::new(u128::from(seed) << 64 | u128::from(hash), u128::from(hash)),
+            is_quiet: false,
+        }
+    }
+
+    pub(super) fn quiet_if(self, is_quiet: bool) -> Self {
+        Self { is_quiet, ..self }
     }
 
     /// A draw from the normal distribution with mean zero.
     pub fn normal(&mut self, deviation: f64) -> f64 {
-        if deviation == 0.0 { 0.0 } else { deviation * self.0.sample::<f64, _>(StandardNormal) }
+        if deviation == 0.0 || self.is_quiet {
+            0.0
+        } else {
+            deviation * self.stream.sample::<f64, _>(StandardNormal)
+        }
     }
 
     /// A draw from the uniform distribution from 0 to 1.
     pub fn uniform(&mut self) -> f64 {
-        self.0.random()
+        if self.is_quiet { 0.5 } else { self.stream.random() }
     }
 
     /// Adds an independent normal draw to each value.

@@ -161,6 +161,8 @@ pub struct Signals {
     table: Table,
     /// That of the run's noise.
     pub(crate) seed: u64,
+    /// Whether the devices have none.
+    pub(crate) is_quiet: bool,
 }
 
 impl Signals {

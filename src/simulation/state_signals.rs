@@ -59,6 +59,11 @@ pub fn declare(physics: &Physics) -> Signals {
     signals.probe("solver", [Signal::new("unconverged", "")], |physics, values| {
         values[0] = physics.troubles().unconverged as f64;
     });
+    let terms = ["stored", "supplied", "dissipated", "residual"].map(|term| Signal::new(term, "J"));
+    signals.probe("energy", terms, |physics, values| {
+        let ledger = physics.ledger();
+        values.copy_from_slice(&[ledger.stored, ledger.supplied, ledger.dissipated, ledger.residual]);
+    });
     signals
 }
 

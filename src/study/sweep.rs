@@ -213,7 +213,7 @@ impl Sweep {
     }
 }
 
-fn complete(simulation: &mut Simulation, measures: &mut [Measure], stop: &Stop<'_>) -> Option<()> {
+pub(super) fn complete(simulation: &mut Simulation, measures: &mut [Measure], stop: &Stop<'_>) -> Option<()> {
     let read: Vec<_> = measures.iter().flat_map(Measure::signals).collect();
     while !stop() {
         if !read.is_empty() {

@@ -84,7 +84,7 @@ impl Kind for Network {
 fn carry(mut hops: Query<&mut Network>, physics: Res<Physics>, mut signals: ResMut<Signals>) {
     for mut hop in &mut hops {
         let Network { relay, settings, ticker, noise, received } = &mut *hop;
-        let noise = noise.stream(signals.seed);
+        let noise = noise.stream(&signals);
         let due = match relay.upstream {
             Some(count) => std::mem::replace(received, signals.get(count)) != *received,
             None => ticker.fires(physics.steps()),

@@ -213,6 +213,12 @@ impl Kind for Thruster {
         self.channel.resume(&earlier.channel);
         self.level = earlier.level;
     }
+
+    fn visit_states(&mut self, _: &Physics, _: &mut Signals, visit: &mut dyn FnMut(&str, &mut f64)) {
+        if self.left[1] > 0.0 {
+            visit(if self.shaft.is_some() { "speed" } else { "thrust" }, &mut self.level);
+        }
+    }
 }
 
 impl Thruster {

@@ -7,6 +7,7 @@ use nalgebra::{Matrix3, Matrix6, Vector6};
 
 use super::added_mass::{of_shape, rigid_part};
 use super::drag::{Drag, Measured};
+use super::energy::Passage;
 use super::envelope::envelope;
 use super::immersion::{Solid, Waterline, Wet};
 use super::stiffness::DragRate;
@@ -53,18 +54,18 @@ pub struct Hull {
     link: LinkId,
     body: usize,
     volume: f64,
-    centre_of_buoyancy: Vec3,
+    pub(super) centre_of_buoyancy: Vec3,
     /// Each with its share of the volume.
-    solids: Vec<(Solid, f64)>,
+    pub(super) solids: Vec<(Solid, f64)>,
     /// The centroid of the solids.
-    centroid: Vec3,
+    pub(super) centroid: Vec3,
     /// One for each solid, unless damping is measured.
     drags: Vec<Drag>,
     damping: Option<Measured>,
     added_mass: Matrix6<f64>,
     rigid_added_mass: Inertia,
     /// The submerged share from which its damping and added mass hold in full.
-    draught: f64,
+    pub(super) draught: f64,
     drag_rate: DragRate,
 }
 
@@ -259,7 +260,19 @@ impl Hull {
         kinematics: &Kinematics,
         acceleration: &Twist,
     ) -> FluidLoads {
-        let Some(fluid) = &environment.fluid else { return FluidLoads::default() };
+        self.loads_in_passage(environment, time, kinematics, acceleration).0
+    }
+
+    /// The same, with what their power follows from.
+    #[inline]
+    pub(in crate::environment) fn loads_in_passage(
+        &self,
+        environment: &Environment,
+        time: f64,
+        kinematics: &Kinematics,
+        acceleration: &Twist,
+    ) -> (FluidLoads, Passage) {
+        let Some(fluid) = &environment.fluid else { return Default::default() };
         let pose = &kinematics.poses[self.body];
         let (axes, twist) = (pose.rotation.matrix(), kinematics.twists[self.body].inverse_transformed(pose));
         let (up, height) = (axes.row(2).transpose(), pose.translation.z + kinematics.origin.z);
@@ -298,7 +311,8 @@ impl Hull {
             }
         }
         if submerged < 1e-12 {
-            return FluidLoads { centre_of_buoyancy: self.centre_of_buoyancy, ..FluidLoads::default() };
+            let dry = FluidLoads { centre_of_buoyancy: self.centre_of_buoyancy, ..FluidLoads::default() };
+            return (dry, Passage { twist, ..Passage::default() });
         }
 
         let centre = self.centre_of_buoyancy + moment / submerged;
@@ -315,8 +329,10 @@ impl Hull {
         let mut inertial =
             Wrench::from(self.added_mass * relative_rate.vector()) + relative.cross_wrench(&impulse);
         // Water that is picked up takes momentum, and water that is left behind gives none back (von Kármán).
+        let mut slam = 0.0;
         if engaged < 1.0 && sinking > 0.0 {
-            inertial += impulse * (sinking / submerged).min(environment.quickest.recip());
+            slam = (sinking / submerged).min(environment.quickest.recip());
+            inertial += impulse * slam;
         }
         if let Some(damping) = &self.damping {
             drag = damping.wrench(&relative) * engaged;
@@ -325,7 +341,7 @@ impl Hull {
         let displaced = fluid.density.0 * self.volume * submerged;
         let from_surface =
             transform_point(pose, &centre) + kinematics.origin - Vec3::z() * fluid.surface.unwrap_or(0.0);
-        FluidLoads {
+        let loads = FluidLoads {
             submerged,
             engaged,
             centre_of_buoyancy: centre,
@@ -337,6 +353,7 @@ impl Hull {
             added_mass: inertial * -engaged,
             energy: relative.dot(&impulse) * engaged / 2.0
                 + displaced * environment.gravity.dot(&from_surface),
-        }
+        };
+        (loads, Passage { twist, current, current_rate, impulse, sinking, slam })
     }
 }

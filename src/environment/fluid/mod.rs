@@ -3,6 +3,7 @@
 mod added_mass;
 mod derivatives;
 mod drag;
+mod energy;
 mod envelope;
 mod hull;
 mod immersion;

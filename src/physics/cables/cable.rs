@@ -3,8 +3,9 @@
 use std::f64::consts::PI;
 use std::sync::Arc;
 
-use crate::physics::state::{Part, World};
-use crate::spatial::{Vec3, Wrench, transform_point};
+use crate::environment::Environment;
+use crate::physics::state::{Account, Part, World};
+use crate::spatial::{Inertia, Vec3, Wrench, transform_point};
 
 /// Where one end is tied.
 #[derive(Clone, Copy)]
@@ -103,6 +104,8 @@ pub struct Node {
     pub velocity: Vec3,
     /// The sum of the normal forces on it and on its segment in the last step, in N.
     pub load: f64,
+    /// The angular velocity of what put those forces on it.
+    pub spin: Vec3,
     /// The one that starts at it. That of the last node has no length.
     pub segment: Segment,
 }
@@ -127,6 +130,7 @@ pub struct Cable {
     /// On what each end is tied to, in the last step.
     pub forces: [Vec3; 2],
     pub is_broken: bool,
+    pub(in crate::physics) account: Account,
     /// Whether the user has been told that it is too coarse.
     pub(super) is_too_coarse: bool,
     /// Whether it bent round anything in the last step.
@@ -226,23 +230,33 @@ impl Cable {
         self.nodes.iter().enumerate().map(own).sum()
     }
 
-    /// Its kinetic and its elastic energy, and the potential of its weight and buoyancy, in J.
-    pub fn energies(&self, world: &World) -> [f64; 3] {
-        let (Properties { diameter, .. }, environment) = (&*self.properties, &world.environment);
-        let mut sums = [0.0; 3];
-        for (index, Node { velocity, segment, .. }) in self.nodes.iter().enumerate() {
-            let (mass, position) = (self.mass_of(index), self.present(index));
-            sums[0] += mass * velocity.norm_squared() / 2.0;
-            sums[1] += segment.energy;
-            sums[2] -= mass * environment.gravity.dot(&position);
-            if let Some(fluid) = &environment.fluid {
-                let depth =
-                    fluid.surface.map_or(position, |surface| Vec3::z() * (position.z - surface).min(0.0));
-                sums[2] += fluid.density.0 * PI * diameter * diameter / 4.0
-                    * self.share_of(index)
-                    * environment.gravity.dot(&depth);
-            }
+    /// The kinetic energy of a metre of cable at a node, the potential of its weight and buoyancy, and that of an orbit's field.
+    pub(super) fn energies_per_length(&self, node: usize, environment: &Environment) -> [f64; 3] {
+        let (&Properties { diameter, mass_per_length: mass, .. }, position) =
+            (&*self.properties, self.present(node));
+        let mut potential = -mass * environment.gravity.dot(&position);
+        if let Some(fluid) = &environment.fluid {
+            let depth = fluid.surface.map_or(position, |surface| Vec3::z() * (position.z - surface).min(0.0));
+            potential += fluid.density.0 * PI * diameter * diameter / 4.0 * environment.gravity.dot(&depth);
         }
-        sums
+        let tidal = environment
+            .orbit
+            .map(|orbit| orbit.potential(&position, &Inertia { mass, ..Inertia::default() }));
+        [mass * self.nodes[node].velocity.norm_squared() / 2.0, potential, tidal.unwrap_or(0.0)]
+    }
+
+    /// Its kinetic and its elastic energy, the potential of its weight and buoyancy, and that of an orbit's field, in J.
+    pub fn energies(&self, world: &World) -> [f64; 4] {
+        self.nodes.iter().enumerate().fold([0.0; 4], |sums, (index, node)| {
+            let [kinetic, potential, tidal] =
+                self.energies_per_length(index, &world.environment).map(|own| own * self.share_of(index));
+            [sums[0] + kinetic, sums[1] + node.segment.energy, sums[2] + potential, sums[3] + tidal]
+        })
+    }
+
+    /// Its kinetic energy, and all the rest.
+    pub(in crate::physics) fn stored(&self, world: &World) -> [f64; 2] {
+        let [kinetic, rest @ ..] = self.energies(world);
+        [kinetic, rest.iter().sum()]
     }
 }

@@ -88,7 +88,7 @@ impl Carriers {
         let (mechanism, efforts) = (&mut world.mechanisms[index], &mut self.efforts[index]);
         joint_laws(mechanism, duration, efforts, &mut self.leads);
         let Mechanism { model, kinematics, loads, shoves, last_shoves, smooth, acceleration, .. } = mechanism;
-        let forces = Forces { plant: model.plant(&world.environment, time), loads, shoves, pushes: &[] };
+        let forces = Forces { loads, shoves, ..Forces::of(model.plant(&world.environment, time)) };
         smooth.accelerate(&forces, kinematics, |dof| self.leads[dof], efforts);
         let tree = &model.tree;
         let at_centre = |twist: Twist, body: usize| twist.at(&kinematics.inertias[body].centre);

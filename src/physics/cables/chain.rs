@@ -28,6 +28,8 @@ pub enum Progress {
 pub struct Chain {
     /// Each node's, as far as it has been solved.
     pub velocities: Vec<Vec3>,
+    /// The same as it was when the contacts were looked for.
+    pub expected: Vec<Vec3>,
     pub springs: Vec<Spring>,
     pub contacts: Vec<Contact>,
     /// For each node, how far its motion may differ from that at its last velocity before the contacts are looked for again.
@@ -37,7 +39,7 @@ pub struct Chain {
     pub paid: f64,
     /// The angular velocity that the link at each end is expected to keep.
     expected_rocking: [Vec3; 2],
-    loads: Vec<NodeLoad>,
+    pub loads: Vec<NodeLoad>,
     system: Tridiagonal,
     changes: Vec<Vec3>,
     /// That of every contact, in N/m, and the speed from which friction is Coulomb's, in m/s.
@@ -358,8 +360,16 @@ impl Chain {
         cable.swinging.note(inertia.try_inverse().unwrap_or_default() * spin);
         for (node, velocity) in cable.nodes.iter_mut().zip(&self.velocities) {
             (node.position, node.velocity, node.load) = (node.position + velocity * duration, *velocity, 0.0);
+            node.spin = Vec3::zeros();
         }
-        self.contacts.iter().for_each(|contact| cable.nodes[contact.segment].load += contact.force);
+        for contact in self.contacts.iter().filter(|contact| contact.force > 0.0) {
+            let (node, spin) = (
+                &mut cable.nodes[contact.segment],
+                contact.carrier.map(|own| carriers[own.carrier].end.angular),
+            );
+            node.load += contact.force;
+            node.spin = node.spin.lerp(&spin.unwrap_or_default(), contact.force / node.load);
+        }
     }
 }
 

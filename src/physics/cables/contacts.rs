@@ -2,12 +2,10 @@
 
 use nalgebra::Matrix3;
 
-use super::cable::Cable;
 use super::carriers::{Carrier, Carriers};
-use super::loads::Setting;
+use super::heading::{Heading, PRECISION, Scope};
 use super::tridiagonal::Attachment;
-use crate::physics::collision::{Obstacle, Obstacles, Proximity};
-use crate::physics::state::World;
+use crate::physics::collision::{Obstacle, Proximity};
 use crate::spatial::Vec3;
 
 /// The nodes that share one look for obstacles.
@@ -80,6 +78,8 @@ struct Candidate {
     /// From the cable's point to where it was looked at, and the obstacle's point that is nearest to that.
     shift: Vec3,
     surface: Vec3,
+    /// What the obstacle's turning adds to the point's travel against it.
+    bias: Vec3,
 }
 
 /// The space in which contacts are found.
@@ -87,40 +87,6 @@ struct Candidate {
 pub struct Search {
     near: Vec<Obstacle>,
     candidates: Vec<Candidate>,
-}
-
-/// What one search is of.
-#[derive(Clone, Copy)]
-pub struct Scope<'a> {
-    pub world: &'a World,
-    pub obstacles: &'a Obstacles,
-    pub setting: &'a Setting<'a>,
-    pub cable: &'a Cable,
-    /// For each node, how far its motion in the step may differ from that at its present velocity, in m.
-    pub margins: &'a [f64],
-}
-
-impl Scope<'_> {
-    /// How far a node moves against an obstacle in the step, at their present velocities.
-    #[inline]
-    fn travel(&self, node: usize, obstacle: &Obstacle) -> Vec3 {
-        let node = &self.cable.nodes[node];
-        let moves = !obstacle.is_fixed && !self.setting.is_settling;
-        (if moves { node.velocity - obstacle.twist.velocity_at(&node.position) } else { node.velocity })
-            * self.setting.duration
-    }
-
-    /// Whether the cable passes through an obstacle at these distances from its ends.
-    #[inline]
-    fn is_exempt(&self, obstacle: &Obstacle, from_ends: [f64; 2]) -> bool {
-        let exemptions = &self.cable.exemptions;
-        exemptions.wholly.contains(&obstacle.index)
-            || (0..2).any(|side| {
-                exemptions.buried[side]
-                    .iter()
-                    .any(|&(index, length)| index == obstacle.index && from_ends[side] < length)
-            })
-    }
 }
 
 impl Search {
@@ -143,14 +109,14 @@ impl Search {
                 (cable.lead, setting.duration),
                 &mut self.near,
             );
-            for index in first..end {
-                let (known, length) = (contacts.len(), nodes[index].segment.material());
+            for (index, node) in nodes.iter().enumerate().take(end).skip(first) {
+                let (known, length) = (contacts.len(), node.segment.material());
                 if !self.near.is_empty() {
                     if index > 0 {
                         self.look(scope, index, None, along);
                         self.keep(scope, (index, along), carriers, contacts);
                     }
-                    if !nodes[index].segment.is_broken {
+                    if !node.segment.is_broken {
                         self.look(scope, index, Some(length), along);
                         self.keep(scope, (index, along), carriers, contacts);
                     }
@@ -158,57 +124,41 @@ impl Search {
                     let active = own.iter().filter(|contact| contact.is_active).count() as f64;
                     own.iter_mut()
                         .filter(|contact| contact.is_active)
-                        .for_each(|contact| contact.force = nodes[index].load / active);
+                        .for_each(|contact| contact.force = node.load / active);
                 }
                 along += length;
             }
         }
     }
 
-    /// Finds the candidates of a node, or with a length those of its segment. They are looked for where the cable is heading,
-    /// so that a normal does not lag as it slides round a corner. That stops short of the surface, and so stays on its side.
+    /// Finds the candidates of a node, or with a length those of its segment. They are looked for where the cable is heading.
     #[inline]
     fn look(&mut self, scope: &Scope<'_>, index: usize, length: Option<f64>, along: f64) {
-        /// The farthest that it looks ahead, and the precision along a segment, as shares of the radius.
-        const AHEAD: f64 = 0.75;
-        const PRECISION: f64 = 2e-3;
-
         let (cable, radius) = (scope.cable, scope.cable.radius());
         self.candidates.clear();
         for (place, obstacle) in self.near.iter().enumerate() {
-            if scope.is_exempt(obstacle, [along, cable.length - along - length.unwrap_or(0.0)]) {
+            if length.is_some() && obstacle.width.is_infinite()
+                || scope.is_exempt(obstacle, [along, cable.length - along - length.unwrap_or(0.0)])
+            {
                 continue;
             }
-            let ahead = |node: usize| {
-                let travel = scope.travel(node, obstacle);
-                let (distance, most) = (travel.norm(), AHEAD * radius);
-                let shift = if distance > most { travel * (most / distance) } else { travel };
-                (cable.nodes[node].position + shift, shift, radius + scope.margins[node] + distance)
+            let mut add = |Heading { position, shift, bias, .. }: Heading, proximity: Proximity| {
+                let surface = position - proximity.normal * proximity.distance;
+                self.candidates.push(Candidate { proximity, obstacle: place, shift, surface, bias });
             };
-            let (start, mut add) = (ahead(index), |point: Vec3, shift, proximity: Proximity| {
-                self.candidates.push(Candidate {
-                    proximity,
-                    obstacle: place,
-                    shift,
-                    surface: point - proximity.normal * proximity.distance,
-                });
-            });
             if length.is_none() {
+                let own = scope.of_node(index, obstacle);
                 scope
                     .obstacles
-                    .near_point(obstacle, &start.0, start.2, |proximity| add(start.0, start.1, proximity));
-            } else if obstacle.width.is_finite() {
-                let end = ahead(index + 1);
-                scope.obstacles.near_segment(
-                    obstacle,
-                    [start.0, end.0],
-                    (start.2.max(end.2), PRECISION * radius),
-                    |own| {
-                        if own.share > 0.0 {
-                            add(start.0.lerp(&end.0, own.share), start.1.lerp(&end.1, own.share), own);
-                        }
-                    },
-                );
+                    .near_point(obstacle, &own.position, own.reach, |proximity| add(own, proximity));
+            } else {
+                let [start, end] = scope.of_segment(index, obstacle);
+                let limits = (start.reach.max(end.reach), PRECISION * radius);
+                scope.obstacles.near_segment(obstacle, [start.position, end.position], limits, |own| {
+                    if own.share > 0.0 {
+                        add(start.lerp(&end, own.share), own);
+                    }
+                });
             }
         }
     }
@@ -233,8 +183,9 @@ impl Search {
         let (cable, radius, mut kept) = (scope.cable, scope.cable.radius(), 0);
         self.candidates.sort_unstable_by(|a, b| a.proximity.distance.total_cmp(&b.proximity.distance));
         for place in 0..self.candidates.len() {
-            let own @ Candidate { proximity: Proximity { share, normal, distance }, shift, surface, .. } =
-                self.candidates[place];
+            let own @ Candidate {
+                proximity: Proximity { share, normal, distance }, shift, surface, bias, ..
+            } = self.candidates[place];
             let obstacle = &self.near[own.obstacle];
             let hides = |nearer: &Candidate| {
                 let other = &self.near[nearer.obstacle];
@@ -264,7 +215,7 @@ impl Search {
                 segment: index,
                 share,
                 normal,
-                gap: gap - LEFT * gap.max(ahead).min(0.0),
+                gap: gap - LEFT * gap.max(ahead).min(0.0) + normal.dot(&bias),
                 carrier,
                 width: obstacle.width,
                 force: 0.0,

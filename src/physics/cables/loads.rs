@@ -26,6 +26,29 @@ pub struct Setting<'a> {
 pub struct NodeLoad {
     pub force: Vec3,
     pub resistance: Matrix3<f64>,
+    pub water: Option<WaterLoad>,
+}
+
+/// The parts of the water's load on a node, by which its work is told apart.
+#[derive(Clone, Copy)]
+pub struct WaterLoad {
+    pub flow: Vec3,
+    pub tangent: Vec3,
+    /// Across the tangent and along it, in N s/m.
+    drags: [f64; 2],
+    pub added_mass: f64,
+    /// The buoyancy under a calm surface, and what the waves and the flow's acceleration add to it.
+    pub buoyancy: Vec3,
+    pub forcing: Vec3,
+}
+
+impl WaterLoad {
+    #[inline]
+    pub fn drag(&self, velocity: &Vec3) -> Vec3 {
+        let relative = self.flow - velocity;
+        relative * self.drags[0]
+            + self.tangent * (self.tangent.dot(&relative) * (self.drags[1] - self.drags[0]))
+    }
 }
 
 impl Cable {
@@ -49,6 +72,7 @@ impl Cable {
         let mut load = NodeLoad {
             force: (node.velocity * rate + self.field_at(index, environment)) * mass,
             resistance: Matrix3::identity() * (mass * rate),
+            water: None,
         };
         let Some(fluid) = &environment.fluid else { return load };
         let Properties { diameter, drag_coefficient, axial_drag_coefficient, added_mass_coefficient, .. } =
@@ -79,6 +103,13 @@ impl Cable {
         let sideways = added * rate + drags[0];
         load.resistance +=
             Matrix3::identity() * sideways + tangent * (tangent * (drags[1] - sideways)).transpose();
+        let is_under = fluid.surface.is_none_or(|surface| node.position.z < surface);
+        let buoyancy = environment.gravity * (-whole * f64::from(is_under));
+        let forcing = (flow.acceleration - environment.gravity) * (whole * wet)
+            + across(flow.acceleration) * added
+            - buoyancy;
+        load.water =
+            Some(WaterLoad { flow: flow.velocity, tangent, drags, added_mass: added, buoyancy, forcing });
         // At the surface buoyancy is a stiff spring. A cable that settles must not leap across it.
         if depth.abs() < height / 2.0 || setting.is_settling {
             load.resistance.m33 += whole * environment.gravity.z.abs() * duration / height.max(depth.abs());

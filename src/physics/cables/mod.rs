@@ -7,18 +7,21 @@
 //! |---|---|
 //! | `cable`, `loads`, `spring` | a cable's state, and the laws of its nodes and segments |
 //! | `carriers`, `tridiagonal` | the links, and the linear equations |
-//! | `contacts`, `chain` | where a cable touches, and Newton's search |
+//! | `heading`, `contacts`, `chain` | where a cable touches, and Newton's search |
 //! | `remesh`, `start` | splitting and merging segments, and the first shape |
+//! | `work` | its entries in the energy ledger |
 
 mod cable;
 mod carriers;
 mod chain;
 mod contacts;
+mod heading;
 mod loads;
 mod remesh;
 mod spring;
 mod start;
 mod tridiagonal;
+mod work;
 
 use std::sync::Arc;
 
@@ -31,7 +34,8 @@ use crate::dynamics::Base;
 use crate::spatial::{Inertia, Twist, Vec3, Wrench};
 use carriers::{Carriers, Coupling, turned};
 use chain::Chain;
-use contacts::{Contact, Scope, Search};
+use contacts::{Contact, Search};
+use heading::Scope;
 use loads::Setting;
 use tridiagonal::Attachment;
 
@@ -115,6 +119,8 @@ impl Cables {
     pub fn pull(&mut self, world: &mut World) -> Result<(), Divergence> {
         /// The most times that contacts are looked for, each time as far as the nodes were found to move.
         const MOST_LOOKS: usize = 4;
+        /// They are also looked for again where a node at a bend ends this share of the radius from where it was expected.
+        const MISPLACED: f64 = 0.1;
 
         let Some(obstacles) = &self.obstacles else { return Ok(()) };
         let (Scratch { chains, carriers, coupling, search, .. }, duration) =
@@ -139,7 +145,13 @@ impl Cables {
                 has_friction: true,
             };
             for (cable, chain) in self.all.iter().zip(&mut *chains) {
-                let scope = Scope { world, obstacles, setting: &setting, cable, margins: &chain.margins };
+                chain.expected.clear();
+                match look {
+                    0 => chain.expected.extend(cable.nodes.iter().map(|node| node.velocity)),
+                    _ => chain.expected.extend(&chain.velocities),
+                }
+                let (margins, solved) = (&chain.margins, Some(&chain.expected[..]));
+                let scope = Scope { world, obstacles, setting: &setting, cable, margins, solved };
                 search.find(&scope, carriers, &mut chain.contacts);
             }
             let count: usize = chains.iter().map(|chain| chain.contacts.len()).sum();
@@ -157,6 +169,11 @@ impl Cables {
             converged = chain::solve(&self.all, chains, carriers, coupling, &setting);
             let mut has_strayed = false;
             for (cable, chain) in self.all.iter().zip(&mut *chains) {
+                let mut misses = cable.nodes.iter().zip(chain.velocities.iter().zip(&chain.expected));
+                has_strayed |= misses.any(|(node, (solved, expected))| {
+                    node.segment.asked > 0.0
+                        && (solved - expected).norm() * duration > MISPLACED * cable.radius()
+                });
                 for ((node, velocity), margin) in
                     cable.nodes.iter().zip(&chain.velocities).zip(&mut chain.margins)
                 {
@@ -237,8 +254,24 @@ impl Cables {
     pub fn commit(&mut self, world: &mut World) {
         let (Scratch { chains, carriers, loaded, lengths, .. }, time, duration) =
             (&mut self.scratch, world.time(), world.stepping.timestep);
+        for own in &carriers.all {
+            world.mechanisms[own.part.mechanism.0].account.received +=
+                (own.start + own.end).dot(&own.wrench) * duration / 2.0;
+        }
         for (cable, chain) in self.all.iter_mut().zip(&*chains) {
+            let (mut work, length) =
+                (chain.work(cable, &carriers.all, &world.environment, duration), cable.length);
+            let before = [0, 1].map(|side| cable.nodes[cable.at_end(side).0].velocity);
             chain.commit(cable, &carriers.all, duration);
+            for (side, start) in before.iter().enumerate() {
+                let end = chain.velocities[cable.at_end(side).0];
+                work.received -= cable.forces[side].dot(&(start + end)) * duration / 2.0;
+            }
+            if cable.length != length {
+                work.supplied += cable.work_of_reel(cable.length - length, &world.environment);
+                work.friction += cable.share_reeled_momentum(cable.length - length);
+            }
+            cable.account.post(&work);
             let properties = Arc::clone(&cable.properties);
             let (key, most) = (
                 &properties.key,

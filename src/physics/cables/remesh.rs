@@ -28,8 +28,8 @@ impl Cable {
         self.nodes[index].segment = half;
         let (position, velocity) =
             (first.position.lerp(&second.position, 0.5), first.velocity.lerp(&second.velocity, 0.5));
-        self.nodes
-            .insert(index + 1, Node { position, velocity, load: first.load.min(second.load), segment: half });
+        let (load, spin) = (first.load.min(second.load), first.spin);
+        self.nodes.insert(index + 1, Node { position, velocity, load, spin, segment: half });
     }
 
     /// Takes out an inner node. A taut cable keeps its strain, so that the bend which is cut off gives it no jolt.
@@ -44,7 +44,9 @@ impl Cable {
         };
         let length = (first.length + second.length) * straight;
         for (other, gained) in [(index - 1, second.material() / 2.0), (index + 1, first.material() / 2.0)] {
-            if other != 0 && other + 1 != self.nodes.len() {
+            let side = [0, self.nodes.len() - 1].iter().position(|end| *end == other);
+            // An end passes that momentum to its link in the next step.
+            if side.is_none_or(|side| self.properties.ties[side].part.is_some()) {
                 let share = gained / (gained + self.share_of(other));
                 self.nodes[other].velocity = self.nodes[other].velocity.lerp(&velocity, share);
             }
@@ -77,6 +79,22 @@ impl Cable {
         }
         paid.max(-self.nodes[self.at_end(side).1].segment.length / 2.0)
             .max((FINEST * self.radius() - self.nodes[self.at_end(side).1].segment.length).min(0.0))
+    }
+
+    /// Keeps the momentum of a reel that has let out a length. What comes off it had its velocity, and what goes onto it pushes it.
+    /// It returns the kinetic energy that this takes, in J.
+    pub(super) fn share_reeled_momentum(&mut self, paid: f64) -> f64 {
+        let (side, last) = (self.properties.reel.side, self.nodes.len() - 1);
+        let [end, inner] = if side == 0 { [0, 1] } else { [last, last - 1] };
+        let taker = if paid > 0.0 { inner } else { end };
+        if last == 1 || taker == end && self.properties.ties[side].part.is_none() {
+            return 0.0;
+        }
+        let (before, relative) =
+            (self.nodes[taker].velocity, self.nodes[end].velocity - self.nodes[inner].velocity);
+        let after = before + relative * (paid / 2.0 / self.share_of(taker));
+        self.nodes[taker].velocity = after;
+        self.mass_of(taker) * (before.norm_squared() - after.norm_squared()) / 2.0
     }
 
     /// The angle by which it bends round a contact, and the length over which it does.

@@ -54,9 +54,13 @@ impl Spring {
             ([index, index + 1].map(|own| &cable.nodes[own]), setting.duration, cable.span(index));
         let (segment, size) = (&node.segment, span.norm());
         let (is_taut, stretch) = (segment.tension > 0.0 && !setting.is_settling, size - segment.length);
-        let turning = segment.turning.resolved().or(swing.map(|swing| swing.cross(&span)));
+        // What lies on a body turns with it.
+        let turning = match node.load + next.load {
+            0.0 => segment.turning.resolved().or(swing.map(|swing| swing.cross(&span))),
+            load => Some(node.spin.lerp(&next.spin, next.load / load).cross(&span)),
+        };
         let expected = turning
-            .filter(|_| is_taut && node.load == 0.0 && next.load == 0.0)
+            .filter(|_| is_taut)
             .map(|own| (own - span * (own.dot(&span) / (size * size))) * duration)
             .filter(|own| own.norm_squared() < (WIDEST_TURN * size).powi(2))
             .unwrap_or_default();

@@ -5,7 +5,8 @@ use std::sync::Arc;
 use super::cable::{Cable, Exemptions, Node, Properties, Segment};
 use super::carriers::{Carriers, Coupling};
 use super::chain::{Chain, solve};
-use super::contacts::{Scope, Search};
+use super::contacts::Search;
+use super::heading::Scope;
 use super::loads::Setting;
 use crate::environment::EARTH_GRAVITY;
 use crate::physics::collision::{Obstacle, Obstacles, Proximity};
@@ -96,6 +97,7 @@ impl Cable {
             pay_out: 0.0,
             forces: Default::default(),
             is_broken: false,
+            account: Default::default(),
             is_too_coarse: false,
             is_wrapped: false,
             swinging: Default::default(),
@@ -208,6 +210,7 @@ impl<'a> Layout<'a> {
         let ends = [index, index + 1].map(|own| nodes[own].position);
         // A straight segment may cut a corner that the settled cable will clear.
         let deepest = radius + if obstacle.is_fixed { nodes[index].segment.length * CROSSES } else { 0.0 };
+        let deepest = if obstacle.is_sheet { deepest } else { deepest.min(obstacle.thickness / 4.0) };
         for end in ends {
             self.obstacles.near_point(obstacle, &end, radius, |own| {
                 found = found.or((own.distance < -deepest).then_some(end))
@@ -298,6 +301,7 @@ impl<'a> Layout<'a> {
                 setting: &setting,
                 cable: &self.cable,
                 margins: &own.margins,
+                solved: None,
             };
             search.find(&scope, &mut carriers, &mut own.contacts);
             let converged =

@@ -89,8 +89,8 @@ impl Manifold {
     fn is_current(&self, relative: &Frame, radius: f64, query: &Query) -> bool {
         /// How far the shapes may move against each other, as a share of the tolerance.
         const STILL: f64 = 0.2;
-        /// The same where a surface is round. A point that lags behind its rolling would drive it on.
-        const STILL_IF_ROUND: f64 = 2e-3;
+        /// The same where a surface is round. A point that lags behind its rolling drives it on, until it moves this far a step.
+        const STILL_IF_ROUND: f64 = 1e-7;
         /// How far the focus may move, as a share of the size.
         const FOCUS: f64 = 0.02;
 

@@ -7,6 +7,7 @@ mod bounds;
 mod broad_phase;
 pub mod convert;
 mod convex;
+mod distance;
 mod faces;
 mod hull;
 mod manifold;

@@ -42,7 +42,7 @@ impl<'a> Collider<'a> {
 pub fn parry_is_poor(first: &dyn Shape, second: &dyn Shape) -> bool {
     let is_poor = |face: &dyn Shape, other: &dyn Shape| {
         let has_faces = face.as_cuboid().is_some() || face.as_shape::<Hull>().is_some();
-        is_sheet(face) || (has_faces && other.as_cylinder().is_some())
+        is_sheet(face) || ((has_faces || face.as_cylinder().is_some()) && other.as_cylinder().is_some())
     };
     is_poor(first, second) || is_poor(second, first)
 }

@@ -34,8 +34,11 @@ pub struct Obstacle {
     pub is_land: bool,
     /// Whether it is a surface of triangles, which has no known inside.
     pub is_sheet: bool,
-    /// The middle one of its three widths, in m.
+    /// The middle one of its three widths, and the least, in m.
     pub width: f64,
+    pub thickness: f64,
+    /// Its body's centre of mass, which moves in a straight line while the body turns.
+    pub centre: Vec3,
     /// About the world's origin.
     pub twist: Twist,
     frame: Frame,
@@ -125,7 +128,7 @@ impl Obstacles {
         let region = Aabb::new(to_vector(&low), to_vector(&high));
         let place = |index: usize| {
             let shape @ Placed { part, body, bounds, .. } = &self.shapes.placed[index];
-            let (mut frame, mut twist) = (shape.frame, Twist::zero());
+            let (mut frame, mut twist, mut of_mass) = (shape.frame, Twist::zero(), Vec3::zeros());
             if *body != 0 {
                 let (kinematics, mut pose) =
                     (&mechanisms[part.mechanism.0].kinematics, shape.body_pose(mechanisms));
@@ -136,11 +139,16 @@ impl Obstacles {
                 if region.distance_to_local_point(to_vector(&centre), true) > bounds.radius + travel {
                     return None;
                 }
-                pose.translation.vector += twist.velocity_at(&pose.translation.vector) * lead;
-                pose.rotation =
-                    exp(&Twist::new(Vec3::zeros(), twist.angular * lead)).rotation * pose.rotation;
+                let start = kinematics.origin + kinematics.inertias[*body].centre;
+                let turn = exp(&Twist::new(Vec3::zeros(), twist.angular * lead)).rotation;
+                let velocity = twist.velocity_at(&start);
+                of_mass = start + velocity * lead;
+                pose.translation.vector = of_mass + turn * (pose.translation.vector - start);
+                pose.rotation = turn * pose.rotation;
+                twist = Twist::new(velocity, twist.angular).at(&-of_mass);
                 frame = to_frame(&pose).then(&frame);
             }
+            let own = shape.shape.compute_local_aabb();
             Some(Obstacle {
                 index,
                 part: *part,
@@ -148,9 +156,11 @@ impl Obstacles {
                 is_land: shape.is_ground() || shape.shape.as_heightfield().is_some(),
                 is_sheet: is_sheet(&*shape.shape),
                 width: 2.0 * bounds.size,
+                thickness: own.extents().min_element(),
+                centre: of_mass,
                 twist,
                 frame,
-                bounds: shape.shape.compute_local_aabb(),
+                bounds: own,
             })
         };
         found.clear();

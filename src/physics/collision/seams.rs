@@ -13,6 +13,7 @@ const WIDEST: f64 = 0.03;
 const DEPTH: f64 = 0.25;
 
 /// A solid that touches another, in that one's frame.
+#[derive(Clone)]
 pub struct Seam {
     neighbour: SharedShape,
     pose: Pose,

@@ -23,6 +23,7 @@ use crate::physics::state::{Anisotropy, Mechanism, MechanismId, MeshCollision, P
 use crate::spatial::{Pose, Rotation, Twist, Vec3, between, rotation};
 
 /// One collision shape on its body.
+#[derive(Clone)]
 pub struct Placed {
     pub part: Part,
     /// In its mechanism's tree, where 0 is the world.
@@ -187,6 +188,17 @@ impl Shapes {
             .enumerate()
             .for_each(|(index, mechanism)| shapes.add(MechanismId(index), mechanism));
         Arc::new(shapes)
+    }
+
+    /// The same shapes, with the friction and the restitution that the mechanisms have now.
+    pub fn resurfaced(&self, mechanisms: &[Mechanism]) -> Self {
+        let resurfaced = |own: &Placed| {
+            let Surface { friction, restitution, .. } =
+                mechanisms[own.part.mechanism.0].model.surfaces[own.part.link.0];
+            Placed { surface: Surface { friction, restitution, ..own.surface }, ..own.clone() }
+        };
+        let (placed, excluded) = (self.placed.iter().map(resurfaced).collect(), self.excluded.clone());
+        Self { placed, excluded, cache: Arc::clone(&self.cache), ..Self::default() }
     }
 
     fn find_seams(&mut self) {

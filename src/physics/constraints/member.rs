@@ -6,7 +6,7 @@ use super::inertia::EffectiveInertia;
 use super::solver::Offset;
 use crate::dynamics::{Kinematics, State, Tree};
 use crate::environment::Environment;
-use crate::physics::state::Mechanism;
+use crate::physics::state::{Entry, Mechanism};
 use crate::spatial::Twist;
 
 /// A state with its kinematics.
@@ -33,6 +33,13 @@ pub struct BodyMotion {
     pub bias: Twist,
 }
 
+impl BodyMotion {
+    #[inline]
+    pub fn mean(&self) -> Twist {
+        (self.start + self.end) * 0.5
+    }
+}
+
 /// One mechanism of an island.
 #[derive(Clone)]
 pub struct Member {
@@ -42,6 +49,8 @@ pub struct Member {
     pub bodies: Vec<BodyMotion>,
     /// Each drive's mean effort in the substep.
     pub efforts: DVector<f64>,
+    /// The work in it.
+    pub work: Entry,
     /// The velocities at the starts of the last two substeps, the later one first.
     pub earlier_velocities: [DVector<f64>; 2],
     pub offset: Offset,
@@ -61,6 +70,7 @@ impl Member {
             bodies: vec![BodyMotion::default(); mechanism.tree().bodies().len()],
             efforts: DVector::zeros(mechanism.motors.len()),
             earlier_velocities: [(); 2].map(|()| DVector::zeros(mechanism.motors.len())),
+            work: Entry::default(),
             offset: Offset::default(),
             inertia: EffectiveInertia::new(mechanism, environment),
             is_held: false,

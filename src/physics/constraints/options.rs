@@ -41,7 +41,7 @@ pub struct Options {
     pub impact_turn: f64,
     /// The share of a step in which a bounce is taken.
     pub bounce_share: f64,
-    /// The most that a free body may turn in a substep, in rad.
+    /// The most that a free body may turn in a substep, and any body in a projection, in rad. A link near a shape may turn twice as far.
     pub widest_turn: f64,
     /// The energy that a substep's Coriolis terms may miss, as shares of the kinetic energy and of the rows' work.
     pub energy_of_motion: f64,

@@ -137,6 +137,13 @@ impl<'a> Substep<'a> {
         if self.world.steps.is_multiple_of(NOW_AND_THEN) && !self.island.is_heap() { fine } else { 1.0 }
     }
 
+    /// A joint's mean speed, once the substep is solved.
+    #[inline]
+    pub fn mean_speed(&self, member: usize, dof: usize) -> f64 {
+        (self.world.mechanisms[member].state.velocity[dof] + self.members[member].end.state.velocity[dof])
+            / 2.0
+    }
+
     /// A speed that does not matter to a body of this size.
     #[inline]
     pub fn negligible_speed(&self, size: f64) -> f64 {

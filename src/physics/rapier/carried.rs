@@ -10,7 +10,7 @@ use nalgebra::{DVector, Matrix6};
 
 use super::saturation::Driven;
 use crate::dynamics::{Kinematics, State};
-use crate::environment::Environment;
+use crate::environment::{Environment, Exchange, Hull};
 use crate::physics::state::{Forces, Mechanism, Push};
 use crate::spatial::{Inertia, Twist, Wrench};
 
@@ -76,9 +76,9 @@ impl Carried {
         (drives, pushes): (&[Driven], &[Push]),
         (environment, time): (&Environment, f64),
         (duration, lateness): (f64, f64),
-        wrenches: &mut [Wrench],
+        (wrenches, exchange): (&mut [Wrench], impl FnMut(usize, Exchange)),
     ) {
-        let Mechanism { model, state, acceleration, loads, shoves, smooth, .. } = mechanism;
+        let Mechanism { model, state, acceleration, loads, unreported, shoves, smooth, .. } = mechanism;
         let tree = &model.tree;
         // This pose, the mean of those at the substeps' starts, keeps an oscillation's energy.
         self.middle.copy_from(state);
@@ -102,12 +102,18 @@ impl Carried {
         let (kinematics, inertias, excess) = (&self.kinematics, &mut self.inertias, &mut self.excess);
         inertias.iter_mut().zip(tree.bodies()).for_each(|(inertia, body)| *inertia = body.inertia);
         excess.fill(Matrix6::zeros());
-        let forces = Forces { plant: model.plant(environment, time + duration / 2.0), loads, shoves, pushes };
-        smooth.load(&forces, kinematics, |hull, submerged| {
+        let plant = model.plant(environment, time + duration / 2.0);
+        let wet = |hull: &Hull, submerged| {
             let held = *hull.rigid_added_mass() * submerged;
             inertias[hull.body()] = inertias[hull.body()] + held;
             excess[hull.body()] += hull.added_mass() * submerged - held.matrix();
-        });
+        };
+        smooth.load(
+            &Forces { plant, loads, unreported: *unreported, shoves, pushes },
+            kinematics,
+            wet,
+            exchange,
+        );
         for (body, free) in smooth.wrenches().iter_mut().enumerate().skip(1) {
             *free += self.paying[body].transformed(&kinematics.poses[body]);
             wrenches[body] = *free;

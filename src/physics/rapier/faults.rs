@@ -1,38 +1,18 @@
 //! What Rapier gets wrong, and nothing outside it can mend. A run is told of the first that it meets.
 
+use super::drift::Drift;
 use super::engine::Engine;
 use super::strain::Weakness;
-use crate::physics::state::{Bond, Mechanism, Part, World};
+use super::work::SLOWEST_REBOUND;
+use crate::physics::state::{Part, World};
 
 /// What is kept count of.
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Default)]
 pub struct Faults {
     has_warned: bool,
     /// The energy that bounces have lost by being placed only to a step, and the most that one has had, in J.
     bounces: (f64, f64),
-    /// The energy after the last step, if nothing but gravity did work in it.
-    energy: Option<f64>,
-    /// Over all such steps: their number, the change of energy, and the most kinetic energy.
-    drift: (u64, f64, f64),
-    /// The steps since it started afresh.
-    steps: u64,
-}
-
-/// Whether something of a mechanism's own may have done work on it in the last step.
-fn does_work(mechanism: &Mechanism) -> bool {
-    /// A joint that is this near to a stop, in rad or m, may have struck it.
-    const NEAR: f64 = 0.02;
-
-    let is_busy = |(index, dof): (usize, &crate::dynamics::Dof)| {
-        let range = dof.joint.and_then(|joint| mechanism.robot().joint(joint).limits.range).or(dof.range);
-        let is_near = |[low, high]: [f64; 2]| !(low + NEAR..high - NEAR).contains(&mechanism.position(index));
-        mechanism.motors[index].is_driven()
-            || dof.damping > 0.0
-            || dof.friction > 0.0
-            || range.is_some_and(is_near)
-    };
-    mechanism.moves()
-        && (!mechanism.model.hulls.is_empty() || mechanism.tree().dofs().iter().enumerate().any(is_busy))
+    drift: Drift,
 }
 
 impl Faults {
@@ -61,8 +41,7 @@ impl Faults {
 
     /// Looks at the bounces of the step that Rapier has just taken from the world's state.
     pub fn watch_bounces(&mut self, engine: &Engine, world: &mut World) {
-        /// A slower rebound, in m/s, does not matter; nor does a loss below this share of the energy.
-        const SLOWEST: f64 = 0.02;
+        /// A loss below this share of the energy does not matter.
         const LOSS: f64 = 0.03;
 
         let (mut fault, mut last) = (None, None::<[usize; 2]>);
@@ -71,7 +50,7 @@ impl Faults {
             let speed =
                 if restitution > 0.0 { -touch.velocity(&world.mechanisms).dot(&touch.normal) } else { 0.0 };
             let falling = world.environment.gravity.dot(&touch.normal).abs() * world.stepping.timestep;
-            if speed * restitution < SLOWEST + 2.0 * falling {
+            if speed * restitution < SLOWEST_REBOUND + 2.0 * falling {
                 continue;
             }
             let moving = touch.shapes.iter().filter(|shape| shape.body != 0).map(|shape| shape.part);
@@ -93,46 +72,18 @@ impl Faults {
         self.warn(world, fault);
     }
 
-    /// Sums the change of energy over the steps that should have none. `is_loaded` is for a step with applied forces.
-    pub fn watch_energy(&mut self, world: &mut World, is_loaded: bool) {
-        /// The share of the most kinetic energy by which it may drift, once there have been this many such steps.
-        const DRIFT: (f64, u64) = (0.015, 500);
-        /// The first steps, in which a closure may snap shut.
-        const SNAPPING: u64 = 50;
-        /// Less kinetic energy, in J, is rest.
-        const REST: f64 = 1e-9;
+    /// Looks at its contacts likewise.
+    pub fn watch_contacts(&mut self, engine: &Engine, world: &mut World, duration: f64) {
+        if !self.has_warned {
+            let fault = self.drift.of_contacts(engine, world, duration);
+            self.warn(world, fault);
+        }
+    }
 
-        let World { mechanisms, environment, contacts, closures, .. } = &*world;
-        self.steps += 1;
-        let is_busy =
-            is_loaded || !contacts.is_empty() || environment.has_field() || mechanisms.iter().any(does_work);
-        if self.has_warned || is_busy || self.steps <= SNAPPING || closures.iter().any(Bond::gives) {
-            self.energy = None;
-            return;
-        }
-        let (mut kinetic, mut potential) = (0.0, 0.0);
-        for mechanism @ Mechanism { model, state, kinematics, .. } in mechanisms {
-            let rotors = model
-                .tree
-                .dofs()
-                .iter()
-                .zip(&state.velocity)
-                .map(|(dof, speed)| dof.armature * speed * speed / 2.0);
-            kinetic += kinematics.kinetic_energy() + rotors.sum::<f64>();
-            potential += kinematics.potential_energy(&environment.gravity) + mechanism.spring_energy();
-        }
-        let (count, change, most) = &mut self.drift;
-        if let Some(last) = self.energy.replace(kinetic + potential) {
-            (*count, *change, *most) = (*count + 1, *change + kinetic + potential - last, most.max(kinetic));
-        }
-        if *count >= DRIFT.1 && *most > REST && change.abs() > DRIFT.0 * *most {
-            let verb = if *change > 0.0 { "gains" } else { "loses" };
-            self.warn(
-                world,
-                Some(format!(
-                    "the scene {verb} energy though nothing does work on it, since the step is of first order"
-                )),
-            );
+    /// Looks at the joints, once the world has finished a step.
+    pub fn watch_joints(&mut self, world: &mut World) {
+        if !self.has_warned {
+            self.warn(world, Drift::of_joints(world));
         }
     }
 

@@ -5,10 +5,12 @@
 //! | `parts`, `engine`, `twin`, `touches` | the step, Rapier's world, and the traffic between it and ours |
 //! | `carried`, `springs`, `saturation`, `ties`, `latches` | what Rapier lacks: added mass, compliance, bounded drives, closures |
 //! | `dispatcher`, `hooks`, `spin`, `strain` | what it gets wrong, and is mended from outside |
-//! | `faults` | what cannot be, and is warned of |
+//! | `faults`, `drift` | what cannot be, and is warned of |
+//! | `work` | its entries in the energy ledger |
 
 mod carried;
 mod dispatcher;
+mod drift;
 mod engine;
 mod faults;
 mod hooks;
@@ -21,5 +23,6 @@ mod strain;
 mod ties;
 mod touches;
 mod twin;
+mod work;
 
 pub use parts::Stepper;

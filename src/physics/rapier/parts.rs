@@ -9,6 +9,7 @@ use super::springs::Springs;
 use super::strain::{PERIOD, Strain};
 use super::ties::Ties;
 use super::twin::Twin;
+use super::work::{Books, post_limits};
 use crate::physics::collision::Shapes;
 use crate::physics::state::{Divergence, Mechanism, World};
 
@@ -32,6 +33,7 @@ pub struct Stepper {
     carried: Vec<f64>,
     strain: Strain,
     faults: Faults,
+    books: Books,
     /// A lower bound on the distance across any compliant contact, in m, if the scene can have one.
     compliant_gap: Option<f64>,
 }
@@ -62,6 +64,7 @@ impl Stepper {
             carried: Vec::new(),
             strain: Strain::default(),
             faults: Faults::default(),
+            books: Books::default(),
             compliant_gap: shapes
                 .placed
                 .iter()
@@ -79,7 +82,6 @@ impl Stepper {
     }
 
     pub fn advance(&mut self, world: &mut World) -> Result<(), Divergence> {
-        let is_loaded = world.mechanisms.iter().any(Mechanism::is_loaded);
         self.engine.exert(&world.stepping, &self.strain);
         self.strain.shaken = self.strain.shaken.saturating_sub(1);
         self.carried.clear();
@@ -93,8 +95,13 @@ impl Stepper {
         {
             self.faults.give(world, weakness);
         }
-        self.faults.watch_energy(world, is_loaded);
         Ok(())
+    }
+
+    /// Looks at the joints' limits, once the world has finished a step.
+    pub fn review_limits(&mut self, world: &mut World) {
+        post_limits(world);
+        self.faults.watch_joints(world);
     }
 
     /// A step is one part, unless a compliant contact is too stiff for that.
@@ -114,8 +121,7 @@ impl Stepper {
                 if part > 0 {
                     self.engine.detect(&world.mechanisms);
                 }
-                let World { mechanisms, contacts, .. } = world;
-                self.springs.press(&mut self.engine, mechanisms, timestep * share, share, contacts);
+                self.springs.press(&mut self.engine, world, time + timestep * share * part as f64, share);
                 self.advance_part(world, time + timestep * share * part as f64, share, false)?;
             }
         } else {
@@ -181,7 +187,9 @@ impl Stepper {
         }
         let mut ends = world.mechanisms.iter().zip(self.engine.twins.iter().map(|twin| &twin.result.state));
         ends.try_for_each(|(mechanism, end)| world.check(mechanism, end))?;
-        self.engine.report_contacts(world.stepping.timestep, &mut world.contacts);
+        self.faults.watch_contacts(&self.engine, world, duration);
+        self.books.post(&self.engine, &mut self.springs, world, duration);
+        self.engine.report_contacts((time, timestep), &mut world.contacts);
         for (mechanism, twin) in world.mechanisms.iter_mut().zip(&self.engine.twins) {
             if mechanism.moves() {
                 mechanism.accept(&twin.result.state);

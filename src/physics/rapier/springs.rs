@@ -6,7 +6,7 @@
 //! Strack, 1979). The points of a pair of shapes share its k and c equally.
 
 use super::engine::Engine;
-use crate::physics::state::{Contact, Mechanism, Push};
+use crate::physics::state::{Mechanism, Push, World};
 use crate::spatial::Vec3;
 
 /// The most that a contact's vibration may advance in one part of a step, in rad.
@@ -22,11 +22,31 @@ struct Bristle {
     stretch: Vec3,
 }
 
+/// One point that is pressed in, as the ledger needs it.
+#[derive(Clone, Copy, Debug)]
+pub struct Pressed {
+    /// Each side's mechanism and body.
+    pub sides: [(usize, usize); 2],
+    pub place: Vec3,
+    pub normal: Vec3,
+    /// The normal force and the friction on the second side, in N.
+    pub load: f64,
+    pub grip: Vec3,
+    pub stiffness: f64,
+    pub is_damped: bool,
+    pub depth: f64,
+    /// The energy of its sideways stretch, in J.
+    pub sheared: f64,
+    /// Whether its depth is that of a state that was given.
+    pub is_fresh: bool,
+}
+
 /// The state of all compliant contacts.
 #[derive(Clone, Debug, Default)]
 pub struct Springs {
     bristles: Vec<Bristle>,
     earlier: Vec<Bristle>,
+    pub pressed: Vec<Pressed>,
     /// Each with the index of its mechanism.
     pushes: Vec<(usize, Push)>,
     /// For each mechanism, its contacts' stiffness and damping over its mass.
@@ -63,19 +83,15 @@ impl Springs {
     pub fn release(&mut self, engine: &mut Engine) {
         if !self.bristles.is_empty() {
             self.bristles.clear();
+            self.pressed.clear();
             engine.twins.iter_mut().for_each(|twin| twin.pushes.clear());
         }
     }
 
-    /// Sets the mechanisms' pushes for the next `duration`, which is `share` of a step.
-    pub fn press(
-        &mut self,
-        engine: &mut Engine,
-        mechanisms: &[Mechanism],
-        duration: f64,
-        share: f64,
-        contacts: &mut Vec<Contact>,
-    ) {
+    /// Sets the mechanisms' pushes for a `share` of a step that starts at a time.
+    pub fn press(&mut self, engine: &mut Engine, world: &mut World, time: f64, share: f64) {
+        let (duration, is_fresh) = (world.stepping.timestep * share, world.is_fresh && time == world.time());
+        let World { mechanisms, contacts, .. } = world;
         self.earlier.clone_from(&self.bristles);
         self.release(engine);
         for (touch, compliance) in engine.compliant_touches() {
@@ -106,13 +122,25 @@ impl Springs {
                 stretch = stretch.cap_magnitude(touch.friction * load / stiffness);
             }
             self.bristles.push(Bristle { shapes, point: touch.point, stretch });
+            self.pressed.push(Pressed {
+                sides: touch.sides(),
+                place: touch.point,
+                normal: touch.normal,
+                load,
+                grip,
+                stiffness,
+                is_damped: damping > 0.0,
+                depth: -touch.distance,
+                sheared: stiffness * stretch.norm_squared() / 2.0,
+                is_fresh,
+            });
 
             let force = touch.normal * load + grip;
             for (shape, force) in touch.shapes.iter().zip([-force, force]) {
                 self.pushes
                     .push((shape.part.mechanism.0, Push { body: shape.body, point: touch.point, force }));
             }
-            contacts.push(touch.contact(force * share));
+            contacts.push(touch.contact(force * share, time));
         }
         self.pushes.drain(..).for_each(|(mechanism, push)| engine.twins[mechanism].pushes.push(push));
     }

@@ -5,6 +5,7 @@
 //! stiffness. A scene that holds as it is stays at level 0.
 
 use super::engine::Engine;
+use super::work::effort_held;
 use crate::physics::state::{Mechanism, MechanismId, Part, World};
 
 /// The highest level, and the most that passes times contact points may come to above level 0.
@@ -46,27 +47,19 @@ fn creep(world: &World, id: MechanismId, index: usize) -> f64 {
     /// A faster one slides in earnest.
     const FASTEST: f64 = 0.2;
 
-    let mechanism @ Mechanism { state, start, kinematics, efforts, acceleration, .. } =
-        &world.mechanisms[id.0];
+    let mechanism @ Mechanism { state, start, .. } = &world.mechanisms[id.0];
     let (tree, dof) = (mechanism.tree(), &mechanism.tree().dofs()[index]);
     // Rapier goes on solving once it has moved the joint, so the speed that it leaves is less than the true one.
     let speed =
         dof.position.map_or(0.0, |at| state.position[at] - start.position[at]) / world.stepping.timestep;
     let is_geared =
         tree.couplings().iter().any(|coupling| [coupling.leader, coupling.follower].contains(&index));
-    let Some(joint) = dof
-        .joint
-        .filter(|_| dof.friction > 0.0 && !is_geared && (CREEP / 64.0..FASTEST).contains(&speed.abs()))
-    else {
-        return 0.0;
-    };
-    let link = mechanism.robot().joint(joint).child;
-    let load =
-        world.reaction(Part { mechanism: id, link }).transformed(&kinematics.origin_from_link(tree, link));
-    let held = kinematics.axes[index].dot(&load) + efforts[index]
-        - dof.damping * speed
-        - dof.armature * acceleration[index];
-    if held.abs() < 0.95 * dof.friction { speed.abs() } else { 0.0 }
+    let may_creep = dof.friction > 0.0 && !is_geared && (CREEP / 64.0..FASTEST).contains(&speed.abs());
+    if may_creep && effort_held(world, id, index, speed).abs() < 0.95 * dof.friction {
+        speed.abs()
+    } else {
+        0.0
+    }
 }
 
 /// What gives most after a step, as a multiple of what it may.

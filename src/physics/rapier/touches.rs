@@ -15,6 +15,8 @@ pub struct Touch<'a> {
     pub indices: [usize; 2],
     pub shapes: [&'a Placed; 2],
     pub point: Vec3,
+    /// The point on each shape, where its body is now.
+    pub anchors: [Vec3; 2],
     /// From the first shape into the second.
     pub normal: Vec3,
     /// Negative where they overlap.
@@ -29,6 +31,11 @@ impl Touch<'_> {
         self.shapes[0].surface.against(&self.shapes[1].surface).compliance
     }
 
+    /// Each side's mechanism and body.
+    pub fn sides(&self) -> [(usize, usize); 2] {
+        self.shapes.map(|shape| (shape.part.mechanism.0, shape.body))
+    }
+
     /// The second surface's velocity against the first.
     pub fn velocity(&self, mechanisms: &[Mechanism]) -> Vec3 {
         let [first, second] =
@@ -36,14 +43,16 @@ impl Touch<'_> {
         second - first
     }
 
-    /// This point carrying a force on the second shape.
-    pub fn contact(&self, force: Vec3) -> Contact {
+    /// This point carrying a force on the second shape, from a time on.
+    pub fn contact(&self, force: Vec3, time: f64) -> Contact {
         Contact {
             parts: self.shapes.map(|shape| shape.part),
             point: self.point,
             normal: self.normal,
             force,
             torque: Vec3::zeros(),
+            depth: (-self.distance).max(0.0),
+            time,
         }
     }
 }
@@ -62,6 +71,7 @@ impl Engine {
                         indices,
                         shapes: self.shapes.pair(indices),
                         point: from_vector((first + second) / 2.0),
+                        anchors: [first, second].map(from_vector),
                         normal: from_vector(manifold.data.normal),
                         distance: contact.dist,
                         friction: manifold.data.friction,
@@ -93,9 +103,9 @@ impl Engine {
         })
     }
 
-    /// Adds the rigid contacts of the last step, as forces over `timestep`.
-    pub fn report_contacts(&self, timestep: f64, contacts: &mut Vec<Contact>) {
-        contacts.extend(self.impulses().map(|(touch, impulse)| touch.contact(impulse / timestep)));
+    /// Adds the rigid contacts of the last step, which began at a time, as forces over `timestep`.
+    pub fn report_contacts(&self, (time, timestep): (f64, f64), contacts: &mut Vec<Contact>) {
+        contacts.extend(self.impulses().map(|(touch, impulse)| touch.contact(impulse / timestep, time)));
     }
 
     /// A lower bound on the distance across any compliant contact when Rapier last looked, in m. It sees no farther

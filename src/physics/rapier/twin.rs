@@ -14,7 +14,7 @@ use super::hooks::Mobility;
 use super::saturation::Driven;
 use super::spin::precess;
 use crate::dynamics::{Base, Body, Motion, State};
-use crate::environment::Environment;
+use crate::environment::{Environment, Exchange};
 use crate::physics::collision::convert::{
     from_rotation, from_vector, to_mass_properties, to_pose, to_vector,
 };
@@ -56,6 +56,8 @@ pub struct Twin {
     is_disturbed: bool,
     /// The forces of compliant contacts.
     pub pushes: Vec<Push>,
+    /// The power of the smooth loads, each with its body.
+    pub exchanges: Vec<(usize, Exchange)>,
     drives: Vec<Driven>,
     form: Form,
     wrenches: Vec<Wrench>,
@@ -146,6 +148,7 @@ impl Twin {
             bodies,
             result: Proposal { state: mechanism.state.clone(), efforts: mechanism.efforts.clone() },
             pushes: Vec::new(),
+            exchanges: Vec::new(),
             drives: vec![Driven::default(); tree.dofs().len()],
             holds_result: false,
             is_disturbed: false,
@@ -329,6 +332,8 @@ impl Twin {
         time: f64,
         duration: f64,
     ) {
+        self.exchanges.clear();
+        let mut keep = |body, exchange| self.exchanges.push((body, exchange));
         if let Some(carried) = &mut self.carried {
             let step = (duration, Self::mean_substep_end(world));
             carried.wrenches(
@@ -336,16 +341,25 @@ impl Twin {
                 (&self.drives, &self.pushes),
                 (environment, time),
                 step,
-                &mut self.wrenches,
+                (&mut self.wrenches, keep),
             );
         } else {
-            let Mechanism { model, kinematics, loads, shoves, .. } = &*mechanism;
+            let Mechanism { model, kinematics, loads, unreported, shoves, .. } = &*mechanism;
             for (wrench, inertia) in self.wrenches.iter_mut().zip(&kinematics.inertias) {
                 *wrench = inertia.weight(&environment.gravity);
             }
             let plant = model.plant(environment, time);
-            plant.add_fields(kinematics, &mut self.wrenches);
-            Forces { plant, loads, shoves, pushes: &self.pushes }.add_applied(kinematics, &mut self.wrenches);
+            plant.add_fields_with_power(kinematics, &mut self.wrenches, &mut keep);
+            if let Some(orbit) = &environment.orbit {
+                let lead = duration * (1.0 - Self::mean_substep_end(world));
+                for (body, wrench) in self.wrenches.iter_mut().enumerate().skip(1) {
+                    let (inertia, twist) = (&kinematics.inertias[body], &kinematics.twists[body]);
+                    *wrench +=
+                        orbit.change_of_load(&kinematics.origin, inertia, twist, [lead, duration / 2.0]);
+                }
+            }
+            let forces = Forces { plant, loads, unreported: *unreported, shoves, pushes: &self.pushes };
+            forces.add_applied(kinematics, &mut self.wrenches, keep);
         }
         for (index, (held, &handle)) in self.inertias.iter_mut().zip(&self.bodies).enumerate() {
             let wanted = self

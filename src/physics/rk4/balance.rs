@@ -122,7 +122,7 @@ impl Stage<'_> {
         for &index in &island.members {
             let (member, start) = (&members[index], &world.mechanisms[index].state.velocity);
             for (mean, own) in mean.bodies[member.offset.body(1)..].iter_mut().zip(&member.bodies[1..]) {
-                *mean = ((own.start + own.end) * 0.5).vector();
+                *mean = own.mean().vector();
             }
             let speeds = start.as_slice().iter().zip(member.end.state.velocity.as_slice());
             mean.dofs[member.offset.dof..]
@@ -174,9 +174,7 @@ impl Stage<'_> {
                 });
                 let wrench = inertias[body]
                     .newton_euler(&twists[body], &(drifts[body] + (own.end - own.start) * duration.recip()));
-                missed += after
-                    - before
-                    - duration * relative(&((own.start + own.end) * 0.5), &velocity).dot(&wrench);
+                missed += after - before - duration * relative(&own.mean(), &velocity).dot(&wrench);
                 // A wheel's spin takes no part, and would hide what the rest misses.
                 kinetic += if mechanism.is_wheel(body) { 0.0 } else { before.max(after) };
                 rounding += f64::EPSILON * (64.0 * before + inertias[body].mass * velocity.norm_squared());

@@ -6,7 +6,7 @@ use nalgebra::DVector;
 
 use crate::dynamics::{Coupling, Kinematics, State};
 use crate::environment::Environment;
-use crate::physics::state::{Drive, Forces, Mechanism, Regime};
+use crate::physics::state::{Drive, Entry, Forces, Mechanism, Regime};
 
 /// Each stage's time as a share of the step, and its weight.
 const STAGES: [(f64, f64); 4] = [(0.0, 1.0 / 6.0), (0.5, 1.0 / 3.0), (0.5, 1.0 / 3.0), (1.0, 1.0 / 6.0)];
@@ -89,7 +89,7 @@ impl RungeKutta {
         self.leads.iter().any(|&lead| lead > 0.0)
     }
 
-    /// Writes the end of the step. `scratch` is for the stages' kinematics.
+    /// Writes the end of the step, and returns the work in it. `scratch` is for the stages' kinematics.
     pub fn integrate(
         &mut self,
         mechanism: &mut Mechanism,
@@ -97,9 +97,10 @@ impl RungeKutta {
         (time, timestep): (f64, f64),
         end: &mut State,
         scratch: &mut Kinematics,
-    ) {
-        let Mechanism { model, state: start, kinematics, loads, shoves, smooth, .. } = mechanism;
-        let (tree, Self { stage, rate, driven, leads }) = (&model.tree, self);
+    ) -> Entry {
+        let Mechanism { model, state: start, kinematics, loads, unreported, shoves, smooth, .. } = mechanism;
+        let mut entry = Entry::default();
+        let (tree, Self { stage, rate, driven, leads }) = (&model.tree, &mut *self);
         end.copy_from(start);
         for (share, weight) in STAGES {
             let elapsed = share * timestep;
@@ -113,21 +114,32 @@ impl RungeKutta {
             };
             let position = |dof: usize| tree.dofs()[dof].position.map_or(0.0, |index| state.position[index]);
             state.position_rate(tree, &mut rate.position);
+            let (mut driving, mut resisting) = (0.0, 0.0);
             let speeds = state.velocity.as_slice().iter().zip(start.velocity.as_slice());
             for ((effort, dof), (speed, first)) in
                 rate.velocity.as_mut_slice().iter_mut().zip(tree.dofs()).zip(speeds)
             {
                 *effort = dof.passive(dof.position.map_or(0.0, |index| state.position[index]), *speed)
                     - dof.friction.copysign(*first);
+                resisting += (dof.damping * speed + dof.friction.copysign(*first)) * speed;
             }
             for Driven { dof, law, mean, .. } in &mut *driven {
                 let (position, speed) = (position(*dof), state.velocity[*dof]);
-                rate.velocity[*dof] += law.law(position, speed, elapsed);
+                let effort = law.law(position, speed, elapsed);
+                rate.velocity[*dof] += effort;
+                driving += effort * speed;
                 *mean = [mean[0] + weight * position, mean[1] + weight * speed];
             }
-            let forces =
-                Forces { plant: model.plant(environment, time + elapsed), loads, shoves, pushes: &[] };
-            smooth.accelerate(&forces, kinematics, |dof| leads[dof], &mut rate.velocity);
+            entry.supplied += driving * weight * timestep;
+            entry.friction += resisting * weight * timestep;
+            let plant = model.plant(environment, time + elapsed);
+            smooth.load(
+                &Forces { plant, loads, unreported: *unreported, shoves, pushes: &[] },
+                kinematics,
+                |_, _| {},
+                |body, exchange| entry.add(&exchange, &kinematics.twists[body], weight * timestep),
+            );
+            smooth.solve(tree, kinematics, |dof| leads[dof], &mut rate.velocity);
             smooth.couple(
                 tree,
                 kinematics,
@@ -141,6 +153,25 @@ impl RungeKutta {
             add_scaled(end, weight * timestep, rate);
         }
         end.normalise(tree);
+        self.add_work_of_leads(mechanism, end, timestep, &mut entry);
+        entry
+    }
+
+    /// A lead holds back part of a motor's and a damper's effort, and so does a part of their work.
+    #[inline]
+    fn add_work_of_leads(&self, mechanism: &Mechanism, end: &State, timestep: f64, entry: &mut Entry) {
+        let mut driven = self.driven.iter().peekable();
+        for (index, (dof, &lead)) in mechanism.tree().dofs().iter().zip(&self.leads).enumerate() {
+            let law = driven.next_if(|own| own.dof == index).map(|own| &own.law);
+            if lead > 0.0 {
+                let motor = law.map_or(0.0, |law| implicit_inertia(law.stiffness, law.damping, timestep));
+                let gained = (end.velocity[index].powi(2) - mechanism.state.velocity[index].powi(2)) / 2.0;
+                let per_inertia =
+                    lead * gained / (motor + implicit_inertia(dof.stiffness, dof.damping, timestep));
+                entry.supplied -= per_inertia * motor;
+                entry.friction += per_inertia * implicit_inertia(0.0, dof.damping, timestep);
+            }
+        }
     }
 
     /// Writes each motor's mean effort, and returns whether each stayed on its piece of its law.

@@ -9,9 +9,10 @@
 
 use super::balance::Balance;
 use super::stage::{Attempt, Stage, Workspace};
+use crate::environment::Hull;
 use crate::physics::constraints::solver::Convergence;
 use crate::physics::constraints::{Member, Outcome, Substep, Verdict};
-use crate::physics::state::{Divergence, Forces};
+use crate::physics::state::{Divergence, Entry, Forces};
 use crate::spatial::Wrench;
 use crate::spatial::kernels::add_matrix;
 
@@ -76,6 +77,11 @@ impl Stage<'_> {
         let (island, mut all) = (self.step.island, Outcome::default());
         for &index in &island.members {
             self.movers[index].was_held = std::mem::take(&mut self.step.members[index].is_held);
+            self.step.members[index].work = Entry::default();
+        }
+        for (index, body, exchange) in &self.workspace.exchanges {
+            let Member { work, bodies, .. } = &mut self.step.members[*index];
+            work.add(exchange, &bodies[*body].mean(), self.step.duration);
         }
         for kind in self.constraints.iter_mut() {
             let own = kind.commit(&mut self.step, &self.workspace.problem);
@@ -106,9 +112,12 @@ impl Stage<'_> {
 
     /// Writes A, p and every row at the middle, and solves them.
     fn solve(&mut self) -> Convergence {
-        let (Substep { world, members, island, time, duration, .. }, Workspace { problem, wrenches, .. }) =
-            (&mut self.step, &mut *self.workspace);
+        let (
+            Substep { world, members, island, time, duration, .. },
+            Workspace { problem, wrenches, exchanges, .. },
+        ) = (&mut self.step, &mut *self.workspace);
         problem.forest.clear();
+        exchanges.clear();
         for &index in &island.members {
             let Member { middle, inertia, offset, .. } = &mut members[index];
             *offset = problem.forest.add_tree(
@@ -123,12 +132,14 @@ impl Stage<'_> {
             let (plant, kinematics) =
                 (mechanism.model.plant(&world.environment, *time + *duration / 2.0), &middle.kinematics);
             wrenches.resize(kinematics.poses.len(), Wrench::zero());
-            plant.free_wrenches(kinematics, wrenches, |hull, submerged| {
+            let add_mass = |hull: &Hull, submerged| {
                 let inertia = &mut problem.forest.inertias[offset.body(hull.body())];
                 add_matrix(inertia, &hull.added_inertia(kinematics, submerged), 1.0);
-            });
-            Forces { plant, loads: &mechanism.loads, shoves: &mechanism.shoves, pushes: &[] }
-                .add_applied(kinematics, wrenches);
+            };
+            let mut keep = |body, exchange| exchanges.push((index, body, exchange));
+            plant.free_wrenches_with_power(kinematics, wrenches, add_mass, &mut keep);
+            let (loads, unreported, shoves) = (&mechanism.loads, mechanism.unreported, &mechanism.shoves);
+            Forces { plant, loads, unreported, shoves, pushes: &[] }.add_applied(kinematics, wrenches, keep);
             for (impulse, wrench) in problem.impulses.bodies[offset.body(1)..].iter_mut().zip(&wrenches[1..])
             {
                 *impulse = (*wrench * *duration).vector();
@@ -167,6 +178,7 @@ impl Stage<'_> {
         // The middle and the earliest velocity are no longer needed, and keep the solver's result meanwhile.
         middle.state.copy_from(&end.state);
         spare.copy_from(efforts);
+        let work = self.step.members[index].work;
         let holds = self.integrate_freely(index)
             && self.constraints.iter().all(|kind| kind.leaves_free(&self.step, index));
         let (mechanism, Member { middle, end, efforts, earlier_velocities: [_, spare], .. }) =
@@ -179,6 +191,9 @@ impl Stage<'_> {
             efforts.copy_from(spare);
         }
         end.update(mechanism);
+        if !holds {
+            self.step.members[index].work = work;
+        }
         holds
     }
 }

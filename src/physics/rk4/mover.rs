@@ -113,6 +113,7 @@ impl Mover {
         member.earlier_velocities.swap(0, 1);
         member.earlier_velocities[0].as_mut_slice().copy_from_slice(mechanism.state.velocity.as_slice());
         member.clock += 1;
+        mechanism.account.post(&member.work);
         mechanism.state.copy_from(&member.end.state);
         std::mem::swap(&mut mechanism.kinematics, &mut member.end.kinematics);
     }

@@ -1,7 +1,7 @@
 //! Projects the end of a constrained substep out of penetration and closes its loops, and tells of what cannot be.
 
 use super::stage::{Stage, Workspace};
-use crate::physics::constraints::{Member, Projection};
+use crate::physics::constraints::{Member, OPTIONS, Projection};
 
 /// Rows that contradict each other for this many substeps on end do not do so in passing.
 const PATIENCE: u32 = 10;
@@ -27,13 +27,19 @@ impl Stage<'_> {
             self.step.world.troubles.warn(self.step.time, message);
         }
 
+        // A row that hardly follows from the joints asks for a turn that its Jacobian no longer holds over.
+        let turns = self.step.island.members.iter().flat_map(|&index| {
+            let changes = &problem.change.dofs[self.step.members[index].offset.dof..];
+            self.step.world.mechanisms[index].tree().dofs().iter().zip(changes).filter(|(dof, _)| dof.angular)
+        });
+        let share = (OPTIONS.widest_turn / turns.fold(0.0, |most, (_, turn)| turn.abs().max(most))).min(1.0);
         for &index in &self.step.island.members {
             let (mechanism, Member { middle, end, offset, is_held, .. }) =
                 (&self.step.world.mechanisms[index], &mut self.step.members[index]);
             let (shift, count) = (&mut middle.state.velocity, mechanism.motors.len());
             shift.as_mut_slice().copy_from_slice(&problem.change.dofs[offset.dof..][..count]);
             if shift.iter().any(|&part| part != 0.0) && shift.iter().all(|part| part.is_finite()) {
-                end.state.displace(mechanism.tree(), shift, 1.0);
+                end.state.displace(mechanism.tree(), shift, share);
                 end.update(mechanism);
                 *is_held = true;
                 self.movers[index].rest.wake();

@@ -1,6 +1,7 @@
 //! One island with all that stepping it needs, and the parts that a free and a constrained substep share.
 
 use super::mover::{Mover, Pace};
+use crate::environment::Exchange;
 use crate::physics::constraints::solver::{Field, Problem};
 use crate::physics::constraints::{Constraint, Label, Member, OPTIONS, Outlook, Substep};
 use crate::physics::state::Divergence;
@@ -11,6 +12,8 @@ use crate::spatial::Wrench;
 pub struct Workspace {
     pub problem: Problem,
     pub wrenches: Vec<Wrench>,
+    /// The power of the smooth loads, each with its mechanism and its body.
+    pub exchanges: Vec<(usize, usize, Exchange)>,
     /// For each body, the impulse of the contacts and closures on it.
     pub impulses: Field,
     /// The mean velocity over the substep.
@@ -88,9 +91,9 @@ impl Stage<'_> {
     pub fn integrate_freely(&mut self, index: usize) -> bool {
         let Substep { world, members, time, duration, .. } = &mut self.step;
         let (mechanism, runge_kutta) = (&mut world.mechanisms[index], &mut self.movers[index].runge_kutta);
-        let Member { end, efforts, inertia, .. } = &mut members[index];
+        let Member { end, efforts, inertia, work, .. } = &mut members[index];
         runge_kutta.choose_laws(mechanism, &inertia.dofs, *duration);
-        runge_kutta.integrate(
+        *work = runge_kutta.integrate(
             mechanism,
             &world.environment,
             (*time, *duration),

@@ -16,6 +16,14 @@ fn spin_squared(mechanism: &Mechanism) -> f64 {
     free.map(|body| mechanism.state.free_velocity(body).angular.norm_squared()).fold(0.0, f64::max)
 }
 
+/// The same for its links that have shapes. The outline of one that turned far in a substep could pass what lies on its way.
+fn swing_squared(mechanism: &Mechanism) -> f64 {
+    let twists = mechanism.kinematics.twists.iter().map(|twist| twist.angular.norm_squared()).enumerate();
+    twists.skip(1).fold(0.0, |most, (body, own)| {
+        if own > most && mechanism.reaches[body] > 0.0 && !mechanism.is_wheel(body) { own } else { most }
+    })
+}
+
 impl Stage<'_> {
     /// Advances the island by a whole step.
     pub fn advance(&mut self) -> Result<(), Divergence> {
@@ -46,7 +54,9 @@ impl Stage<'_> {
     /// The length of the next substep.
     fn propose(&self, remaining: f64) -> f64 {
         let (island, timestep) = (self.step.island, self.step.timestep());
-        let spins = island.members.iter().map(|&member| spin_squared(&self.step.world.mechanisms[member]));
+        let spins = island.members.iter().map(|&member| &self.step.world.mechanisms[member]).map(|own| {
+            spin_squared(own).max(if island.pairs.is_empty() { 0.0 } else { swing_squared(own) / 4.0 })
+        });
         let smooth = (OPTIONS.widest_turn / spins.fold(0.0, f64::max).sqrt()).min(self.pace.accurate);
         let even = if smooth < remaining {
             remaining / (remaining / smooth.max(OPTIONS.finest_share * timestep) - 1e-9).ceil()

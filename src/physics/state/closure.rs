@@ -2,6 +2,7 @@
 
 use nalgebra::Vector6;
 
+use super::account::{Account, Entry, Held};
 use super::mechanism::Mechanism;
 use super::model::{MechanismId, Part};
 use super::smooth::Load;
@@ -44,11 +45,17 @@ pub struct Bond {
     /// The two frames that it holds together, each in its link's.
     pub seats: [Pose; 2],
     pub is_closed: bool,
+    pub account: Account,
+    /// The two sides' velocities when the step began, and the steps since it closed or a state was set.
+    starting_velocities: [Twist; 2],
+    age: u32,
 }
 
 impl Bond {
     pub fn new(Closure { key, parts, axes }: Closure, latch: Latch) -> Self {
-        Self { key, parts, axes, latch, seats: [Pose::identity(); 2], is_closed: true }
+        let (seats, account, starting_velocities) =
+            ([Pose::identity(); 2], Account::default(), Default::default());
+        Self { key, parts, axes, latch, seats, is_closed: true, account, starting_velocities, age: 0 }
     }
 
     /// The axes that it holds now.
@@ -63,7 +70,7 @@ impl Bond {
 
     /// Opens it, or closes it on the pose that it finds: at the second link's origin, in the first's axes.
     pub fn switch(&mut self, closes: bool, mechanisms: &[Mechanism]) {
-        (self.is_closed, self.seats) = (closes, [Pose::identity(); 2]);
+        (self.is_closed, self.seats, self.age) = (closes, [Pose::identity(); 2], 0);
         if closes {
             let [first, second] = self.poses(mechanisms);
             let found = between(&first, &second);
@@ -98,6 +105,69 @@ impl Bond {
             mechanisms[index].velocity(link).at(&(second.translation.vector - origin))
         });
         (holding - held).inverse_transformed(&rotation(first.rotation))
+    }
+
+    /// Each side's velocity at the second frame's origin, in the first's axes.
+    fn velocities(&self, mechanisms: &[Mechanism]) -> [Twist; 2] {
+        let [first, second] = self.poses(mechanisms);
+        self.parts.map(|Part { mechanism: MechanismId(index), link }| {
+            let kinematics = &mechanisms[index].kinematics;
+            kinematics.twists[mechanisms[index].tree().frame(link).body]
+                .at(&(second.translation.vector - kinematics.origin))
+                .inverse_transformed(&rotation(first.rotation))
+        })
+    }
+
+    /// The energy in its springs.
+    fn elastic_energy(&self, mechanisms: &[Mechanism]) -> Held {
+        let (mut held, gap) =
+            (Held::default(), if self.gives() { self.gap(mechanisms) } else { Twist::zero() });
+        for &axis in self.rows() {
+            let [stiffness, damping] = self.latch.springs[axis / 3].unwrap_or_default();
+            *if damping > 0.0 { &mut held.in_friction } else { &mut held.lossless } +=
+                stiffness * gap.vector()[axis].powi(2) / 2.0;
+        }
+        held
+    }
+
+    /// Notes the start of a step, which `is_fresh` if a state was set.
+    pub(super) fn begin_work(&mut self, mechanisms: &[Mechanism], is_fresh: bool) {
+        if is_fresh {
+            self.age = 0;
+            self.account.hand_over(self.elastic_energy(mechanisms));
+        }
+        if self.is_closed {
+            self.starting_velocities = self.velocities(mechanisms);
+        }
+    }
+
+    /// Posts the work of a step through which it put a mean wrench on its second link. A rigid axis does none, except as it snaps shut.
+    pub(super) fn post_work(&mut self, mechanisms: &mut [Mechanism], wrench: &Wrench, duration: f64) {
+        /// The steps that the slower stepper takes to stop two sides that were moving apart.
+        const SNAPPING: u32 = 50;
+
+        let mut entry = Entry { held: self.elastic_energy(mechanisms), ..Entry::default() };
+        if !self.is_closed {
+            // Springs that are let go lose what they held.
+            return self.account.post(&Entry { friction: self.account.held.lossless, ..entry });
+        }
+        let ends = self.velocities(mechanisms);
+        let [first, second] =
+            [0, 1].map(|side| (self.starting_velocities[side] + ends[side]) * (duration / 2.0));
+        for (part, work) in self.parts.iter().zip([-first.dot(wrench), second.dot(wrench)]) {
+            mechanisms[part.mechanism.0].account.received += work;
+            entry.received -= work;
+        }
+        let works = (second - first).vector().component_mul(&wrench.vector());
+        for &axis in self.rows() {
+            match self.latch.springs[axis / 3] {
+                Some([_, damping]) if damping > 0.0 => entry.friction -= works[axis],
+                None if self.age < SNAPPING => entry.impacts -= works[axis],
+                _ => {}
+            }
+        }
+        self.age = self.age.saturating_add(1);
+        self.account.post(&entry);
     }
 
     /// A six-vector with only the held axes' parts.

@@ -17,6 +17,10 @@ pub struct Contact {
     pub force: Vec3,
     /// That of torsional and rolling friction, likewise.
     pub torque: Vec3,
+    /// How far the two are inside each other there, in m.
+    pub depth: f64,
+    /// The start of the part of the step in which it acted, in s.
+    pub(crate) time: f64,
 }
 
 impl Contact {

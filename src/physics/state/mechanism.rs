@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use nalgebra::{DVector, Matrix3};
 
+use super::account::Account;
 use super::drive::{Motor, Regime};
 use super::model::Model;
 use super::smooth::{Action, Forces, Load, Shove, Smooth};
@@ -29,11 +30,15 @@ pub struct Mechanism {
     pub(in crate::physics) efforts: DVector<f64>,
     pub(in crate::physics) motors: Vec<Motor>,
     pub(in crate::physics) loads: Vec<Load>,
+    /// How many of those, from the first, count as supplied. The others' work is accounted for by what applied them.
+    pub(in crate::physics) unreported: usize,
     pub(in crate::physics) last_loads: Vec<Load>,
     pub(in crate::physics) shoves: Vec<Shove>,
     pub(in crate::physics) last_shoves: Vec<Shove>,
-    /// The state at the start of the step.
+    pub(in crate::physics) account: Account,
+    /// The state and the account at the start of the step.
     pub(in crate::physics) start: State,
+    pub(in crate::physics) starting_account: Account,
     /// For each body, the distance from its origin to its farthest collision point.
     pub(in crate::physics) reaches: Vec<f64>,
     pub(in crate::physics) smooth: Smooth,
@@ -70,7 +75,10 @@ impl Mechanism {
             motors: vec![Motor::default(); zeros.len()],
             efforts: zeros,
             loads: Vec::new(),
+            unreported: 0,
             last_loads: Vec::new(),
+            account: Account::default(),
+            starting_account: Account::default(),
             shoves: Vec::new(),
             last_shoves: Vec::new(),
             start: state.clone(),
@@ -232,6 +240,12 @@ impl Mechanism {
         self.kinematics.update(tree, &self.state);
     }
 
+    /// Takes the model of another that has the same joints.
+    pub(in crate::physics) fn take_model(&mut self, other: &Self) {
+        (self.model, self.wheels) = (Arc::clone(&other.model), other.wheels.clone());
+        self.kinematics = Kinematics::new(&self.model.tree, &self.state);
+    }
+
     /// Whether any of its links can move.
     pub(in crate::physics) fn moves(&self) -> bool {
         !self.motors.is_empty()
@@ -242,6 +256,7 @@ impl Mechanism {
         self.state.copy_from(&self.start);
         self.kinematics.update(&self.model.tree, &self.state);
         self.efforts.fill(0.0);
+        self.account = self.starting_account;
     }
 
     /// The velocity of the point that its kinematics are taken about.
@@ -280,8 +295,7 @@ impl Mechanism {
 
     /// Sets the acceleration to that with no drive and no contact, for want of a last step.
     pub(in crate::physics) fn estimate_acceleration(&mut self, environment: &Environment, time: f64) {
-        let forces =
-            Forces { plant: self.model.plant(environment, time), loads: &[], shoves: &[], pushes: &[] };
+        let forces = Forces::of(self.model.plant(environment, time));
         for (index, dof) in self.model.tree.dofs().iter().enumerate() {
             self.acceleration[index] = dof.passive(self.position(index), self.state.velocity[index]);
         }

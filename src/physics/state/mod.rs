@@ -1,5 +1,6 @@
 //! What a step starts from and ends in. Nothing here knows how a step is taken.
 
+mod account;
 mod closure;
 mod contact;
 mod drive;
@@ -12,6 +13,7 @@ mod surface;
 mod troubles;
 mod world;
 
+pub use account::{Account, Entry, Held};
 pub use closure::{Bond, Closure, Latch};
 pub use contact::Contact;
 pub use drive::{Drive, Governor, Motor, Regime};

@@ -3,7 +3,7 @@
 use nalgebra::{DVector, Matrix3, Matrix6};
 
 use crate::dynamics::{Articulated, Coupling, Kinematics, Tree};
-use crate::environment::{Hull, Plant};
+use crate::environment::{Exchange, Hull, Plant};
 use crate::model::{LinkId, Robot};
 use crate::spatial::{Twist, Vec3, Wrench, transform_point};
 
@@ -80,21 +80,46 @@ pub struct Push {
 pub struct Forces<'a> {
     pub plant: Plant<'a>,
     pub loads: &'a [Load],
+    /// How many of those, from the first, count as supplied.
+    pub unreported: usize,
     pub shoves: &'a [Shove],
     pub pushes: &'a [Push],
 }
 
-impl Forces<'_> {
-    /// Adds the loads, shoves and pushes to one wrench a body.
-    pub fn add_applied(&self, kinematics: &Kinematics, wrenches: &mut [Wrench]) {
+impl<'a> Forces<'a> {
+    /// Those of the surroundings alone.
+    pub fn of(plant: Plant<'a>) -> Self {
+        Self { plant, loads: &[], unreported: 0, shoves: &[], pushes: &[] }
+    }
+
+    /// Adds the loads, shoves and pushes to one wrench a body. `exchange` is given those that no other account has.
+    #[inline]
+    pub fn add_applied(
+        &self,
+        kinematics: &Kinematics,
+        wrenches: &mut [Wrench],
+        mut exchange: impl FnMut(usize, Exchange),
+    ) {
         let tree = self.plant.tree;
-        for load in self.loads {
-            wrenches[tree.frame(load.link).body] +=
-                load.wrench_in_link.transformed(&kinematics.origin_from_link(tree, load.link));
+        for (index, load) in self.loads.iter().enumerate() {
+            let body = tree.frame(load.link).body;
+            let wrench = load.wrench_in_link.transformed(&kinematics.origin_from_link(tree, load.link));
+            wrenches[body] += wrench;
+            if index < self.unreported {
+                exchange(body, Exchange::supplied_by(wrench));
+            }
         }
         for shove in self.shoves {
-            wrenches[tree.frame(shove.taker()).body] +=
-                shove.about_origin(self.plant.robot, tree, kinematics);
+            let (body, wrench) =
+                (tree.frame(shove.taker()).body, shove.about_origin(self.plant.robot, tree, kinematics));
+            wrenches[body] += wrench;
+            match shove.action {
+                Action::AtCentre => exchange(body, Exchange::supplied_by(wrench)),
+                Action::Damping { .. } => {
+                    exchange(body, Exchange { resisting: wrench, ..Exchange::default() })
+                }
+                Action::AtBodyCentre => {}
+            }
         }
         for push in self.pushes {
             wrenches[push.body] += Wrench::force_at(push.force, &(push.point - kinematics.origin));
@@ -143,20 +168,27 @@ impl Smooth {
         lead: impl Fn(usize) -> f64,
         values: &mut DVector<f64>,
     ) {
-        self.load(forces, kinematics, |_, _| {});
+        self.load(forces, kinematics, |_, _| {}, |_, _| {});
         self.solve(forces.plant.tree, kinematics, lead, values);
     }
 
     /// The first half of [`accelerate`](Self::accelerate): finds each body's inertia and wrench.
-    /// `wet` is given each hull and the share of it under water.
+    /// `wet` is given each hull and the share of it under water, and `exchange` each body with the power of its loads.
     #[inline]
-    pub fn load(&mut self, forces: &Forces<'_>, kinematics: &Kinematics, mut wet: impl FnMut(&Hull, f64)) {
+    pub fn load(
+        &mut self,
+        forces: &Forces<'_>,
+        kinematics: &Kinematics,
+        mut wet: impl FnMut(&Hull, f64),
+        mut exchange: impl FnMut(usize, Exchange),
+    ) {
         self.articulated.load_inertias(kinematics);
-        forces.plant.free_wrenches(kinematics, &mut self.wrenches, |hull, submerged| {
+        let add_mass = |hull: &Hull, submerged| {
             self.articulated.inertias[hull.body()] += hull.added_inertia(kinematics, submerged);
             wet(hull, submerged);
-        });
-        forces.add_applied(kinematics, &mut self.wrenches);
+        };
+        forces.plant.free_wrenches_with_power(kinematics, &mut self.wrenches, add_mass, &mut exchange);
+        forces.add_applied(kinematics, &mut self.wrenches, exchange);
     }
 
     /// The wrench on each body, between the two halves.
@@ -222,7 +254,7 @@ impl Smooth {
 
     /// Factorises the mass matrix with added mass, for [`respond`](Self::respond).
     pub fn factor_in(&mut self, plant: Plant<'_>, kinematics: &Kinematics, armature: impl Fn(usize) -> f64) {
-        self.load(&Forces { plant, loads: &[], shoves: &[], pushes: &[] }, kinematics, |_, _| {});
+        self.load(&Forces::of(plant), kinematics, |_, _| {}, |_, _| {});
         self.wrenches.fill(Wrench::zero());
         self.articulated.factor(plant.tree, kinematics, armature);
     }

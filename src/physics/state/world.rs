@@ -22,6 +22,8 @@ pub struct World {
     /// On each closure's second link, in the axes of its first.
     pub closure_wrenches: Vec<Wrench>,
     pub troubles: Troubles,
+    /// Whether the next step starts from a state that was given, and not from the end of the last.
+    pub is_fresh: bool,
 }
 
 impl World {
@@ -38,6 +40,7 @@ impl World {
             contacts: Vec::new(),
             closure_wrenches: Vec::new(),
             troubles: Troubles::default(),
+            is_fresh: true,
         }
     }
 
@@ -94,13 +97,16 @@ impl World {
         self.contacts.clear();
         for mechanism in &mut self.mechanisms {
             mechanism.start.copy_from(&mechanism.state);
+            mechanism.starting_account = mechanism.account;
             mechanism.efforts.as_mut_slice().fill(0.0);
         }
+        self.closures.iter_mut().for_each(|closure| closure.begin_work(&self.mechanisms, self.is_fresh));
         let start = self.mechanisms.iter().try_for_each(|mechanism| self.check(mechanism, &mechanism.state));
         if let Err(divergence) = start.and_then(|()| advance(self)) {
             for mechanism in &mut self.mechanisms {
                 mechanism.rewind();
                 mechanism.loads.clear();
+                mechanism.unreported = 0;
                 mechanism.shoves.clear();
             }
             self.contacts.clear();
@@ -118,9 +124,13 @@ impl World {
             std::mem::swap(&mut mechanism.loads, &mut mechanism.last_loads);
             std::mem::swap(&mut mechanism.shoves, &mut mechanism.last_shoves);
             mechanism.loads.clear();
+            mechanism.unreported = 0;
             mechanism.shoves.clear();
         }
-        self.steps += 1;
+        for (closure, wrench) in self.closures.iter_mut().zip(&self.closure_wrenches) {
+            closure.post_work(&mut self.mechanisms, wrench, self.stepping.timestep);
+        }
+        (self.steps, self.is_fresh) = (self.steps + 1, false);
         Ok(())
     }
 }

@@ -17,6 +17,7 @@ pub(crate) use bridges::ChannelSettings;
 pub(crate) use bridges::{ArdupilotSettings, RosSettings};
 pub use manipulability::{CaseSettings, ManipulabilitySettings};
 pub use object::{ObjectSettings, ShapeKind};
+pub(super) use object::{split_inertia, split_payloads_inertias};
 pub use robot::{JointSettings, LinkSettings, RobotSettings};
 pub use view::{CameraSettings, EllipsoidKind, Overlay, PlotSettings, ViewSettings};
 

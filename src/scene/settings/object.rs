@@ -33,6 +33,25 @@ pub enum ShapeKind {
     Terrain,
 }
 
+/// Writes an `inertia` of six numbers in an object's table as its three moments and its `products_of_inertia`.
+pub(in crate::scene) fn split_inertia(object: &mut toml::Value) {
+    let Some(table) = object.as_table_mut().filter(|table| !table.contains_key("products_of_inertia")) else {
+        return;
+    };
+    if let Some(all) =
+        table.get_mut("inertia").and_then(toml::Value::as_array_mut).filter(|all| all.len() == 6)
+    {
+        let products = all.split_off(3);
+        table.insert("products_of_inertia".to_owned(), products.into());
+    }
+}
+
+/// The same for each payload in a robot's table.
+pub(in crate::scene) fn split_payloads_inertias(robot: &mut toml::Value) {
+    let payloads = robot.get_mut("payloads").and_then(toml::Value::as_table_mut);
+    payloads.into_iter().flatten().for_each(|(_, payload)| split_inertia(payload));
+}
+
 /// A loose body, or a piece of terrain.
 #[derive(Clone, Debug, Default, Deserialize, JsonSchema)]
 #[serde(default, deny_unknown_fields)]
@@ -77,8 +96,11 @@ pub struct ObjectSettings {
     pub density: Option<Positive>,
     /// In its own frame, in m. The default is the shape's centroid.
     pub centre_of_mass: Option<[f64; 3]>,
-    /// The moments about its centre of mass along its own axes, in kg m². The default is a uniform solid's.
+    /// The moments about its centre of mass along its own axes, in kg m², and then any products xy, xz and yz. The default is a uniform solid's.
+    #[schemars(with = "Option<Vec<f64>>", length(min = 3, max = 6))]
     pub inertia: Option<[Positive; 3]>,
+    /// The tensor's entries xy, xz and yz, as URDF signs them, in kg m², where `inertia` does not give them.
+    pub products_of_inertia: Option<[f64; 3]>,
     /// Of its origin, in m.
     pub position: [f64; 3],
     /// Roll, pitch and yaw, in rad.

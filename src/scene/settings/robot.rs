@@ -106,6 +106,13 @@ pub struct JointSettings {
 #[serde(default, deny_unknown_fields)]
 #[non_exhaustive]
 pub struct LinkSettings {
+    /// In kg. The default is the description's. A new mass alone scales the inertia.
+    pub mass: Option<Positive>,
+    /// In the link's frame, in m. The default is the description's.
+    pub centre_of_mass: Option<[f64; 3]>,
+    /// About its centre of mass, in the link's axes, in kg m²: xx, yy and zz, and then any xy, xz and yz as URDF signs them.
+    #[schemars(length(min = 3, max = 6))]
+    pub inertia: Option<Vec<f64>>,
     /// Coulomb's coefficient of its surface.
     pub friction: Option<NonNegative>,
     /// Coulomb's coefficient across `friction_direction`, where it differs from `friction`. It needs `rk4`.

@@ -1,11 +1,12 @@
-//! Each controller's phase and each check's state.
+//! Each controller's phase, each check's state, and the energy ledger.
 
 use bevy_egui::egui::{Align, Button, Color32, Layout, RichText, Ui, UiBuilder};
 
 use super::inspector::reading;
 use super::theme::{BAD, GOOD, WARNING, cell, hint, paragraph, section};
+use crate::physics::Ledger;
 use crate::record::{Check, Checks, Verdict, When, short};
-use crate::simulation::Role;
+use crate::simulation::{Alert, Role};
 use crate::viewer::desk::Desk;
 use crate::workbench::Workbench;
 
@@ -69,6 +70,27 @@ pub fn badges(ui: &mut Ui, desk: &Desk) -> bool {
     named.chain(counted).chain(warned).filter(|entry| ui.add(badge(entry.clone())).clicked()).count() > 0
 }
 
+/// The energy so far. Returns whether its residual was clicked.
+fn ledger(ui: &mut Ui, ledger: &Ledger) -> bool {
+    section(ui, "Energy");
+    let terms = [("stored", ledger.stored), ("supplied", ledger.supplied), ("dissipated", ledger.dissipated)];
+    for (name, value) in terms {
+        ui.horizontal(|ui| {
+            cell(ui, 110.0, Align::Min, name);
+            ui.label(format!("{} J", short(value)));
+        });
+    }
+    let residual = ui.horizontal(|ui| {
+        cell(ui, 110.0, Align::Min, "residual");
+        let value = Button::new(format!("{} J", short(ledger.residual))).frame(false);
+        ui.add(value).on_hover_text("Plot what the numerics have made or lost").clicked()
+    });
+    if let Some(imbalance) = &ledger.imbalance {
+        paragraph(ui, RichText::new(format!("At {} s: {imbalance}", imbalance.time)).color(WARNING));
+    }
+    residual.inner
+}
+
 pub fn show(ui: &mut Ui, desk: &mut Desk) {
     let (bench, mut plotted) = (&desk.bench, None);
     section(ui, "Controllers");
@@ -81,7 +103,7 @@ pub fn show(ui: &mut Ui, desk: &mut Desk) {
     if phases(bench).next().is_none() {
         hint(ui, "This scene has no controllers.");
     }
-    for alert in bench.simulation().alerts() {
+    for alert in bench.simulation().alerts().iter().filter(|alert| alert.source != Alert::OF_ENERGY) {
         paragraph(ui, RichText::new(alert.to_string()).color(WARNING));
     }
     section(ui, "Checks");
@@ -104,6 +126,9 @@ pub fn show(ui: &mut Ui, desk: &mut Desk) {
     }
     if checks(bench).is_empty() {
         hint(ui, "This scene has no checks. The Add menu adds one.");
+    }
+    if ledger(ui, &bench.simulation().physics().ledger()) {
+        plotted = Some("energy.residual".to_owned());
     }
     if !bench.warnings().is_empty() {
         section(ui, "Warnings");

@@ -68,8 +68,9 @@ impl Constraint for JointFriction {
         let mut rows = problem.joints[self.first_row..].iter();
         for &member in &step.island.members {
             let mut is_held = !self.leaves_free(step, member);
-            for ((_, warm), row) in self.joints[member].iter_mut().zip(&mut rows) {
+            for ((dof, warm), row) in self.joints[member].iter_mut().zip(&mut rows) {
                 warm.commit();
+                step.members[member].work.friction -= row.state.impulse * step.mean_speed(member, *dof);
                 is_held |= row.state.holds();
             }
             step.members[member].is_held |= is_held;

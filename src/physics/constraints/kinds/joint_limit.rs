@@ -140,7 +140,7 @@ impl Constraint for JointLimits {
         verdict
     }
 
-    fn commit(&mut self, step: &mut Substep<'_>, _: &Problem) -> Outcome {
+    fn commit(&mut self, step: &mut Substep<'_>, problem: &Problem) -> Outcome {
         let mut outcome = Outcome::default();
         for &index in &step.island.members {
             for limit in &mut self.limits[index] {
@@ -150,6 +150,9 @@ impl Constraint for JointLimits {
                         < -step.projected_share(OPTIONS.fine_projection)
                             * step.joint_tolerance(index, limit.dof);
                 if limit.rows != [None; 2] {
+                    let impulse: f64 =
+                        limit.rows.iter().flatten().map(|&row| problem.joints[row].state.impulse).sum();
+                    step.members[index].work.impacts -= impulse * step.mean_speed(index, limit.dof);
                     let force = |limit: &Limit| limit.warm[0].force - limit.warm[1].force;
                     let before = force(limit);
                     limit.warm.iter_mut().for_each(WarmStart::commit);

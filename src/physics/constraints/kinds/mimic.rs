@@ -129,6 +129,12 @@ impl Constraint for Mimics {
                 mechanism.tree().couplings().iter().zip(&mut self.warm[member]).zip(&mut rows)
             {
                 warm.commit();
+                // A follower that gives way is a motor at its limit.
+                if most_effort(mechanism, coupling).is_finite() {
+                    let [own, led] =
+                        [coupling.follower, coupling.leader].map(|dof| step.mean_speed(member, dof));
+                    step.members[member].work.supplied += row.state.impulse * (own - coupling.ratio * led);
+                }
                 let is_astray = !is_in_place(step, member, &step.members[member].end.state, coupling);
                 is_held |= is_astray || !row.state.holds();
                 outcome.needs_projection |= is_astray && most_effort(mechanism, coupling).is_infinite();

@@ -97,10 +97,20 @@ impl Constraint for Motors {
 
     fn commit(&mut self, step: &mut Substep<'_>, problem: &Problem) -> Outcome {
         for (&index, rows) in step.island.members.iter().zip(&self.rows) {
-            let Member { efforts, offset, is_held, .. } = &mut step.members[index];
+            let Member { efforts, offset, is_held, work, end, inertia, .. } = &mut step.members[index];
+            let mechanism = &step.world.mechanisms[index];
+            let speeds = |dof: usize| [mechanism.state.velocity[dof], end.state.velocity[dof]];
             efforts.as_mut_slice().fill(0.0);
             for row in &problem.joints[rows.clone()] {
-                efforts[row.jacobian - offset.dof] += row.state.impulse / step.duration;
+                let (dof, impulse) = (row.jacobian - offset.dof, row.state.impulse);
+                efforts[dof] += impulse / step.duration;
+                work.supplied += impulse * (speeds(dof)[0] + speeds(dof)[1]) / 2.0;
+            }
+            for (dof, own) in mechanism.tree().dofs().iter().enumerate().filter(|(_, own)| own.damping > 0.0)
+            {
+                let spring =
+                    Spring { stiffness: own.stiffness, damping: own.damping, mass: inertia.dofs[dof] };
+                work.friction += spring.dissipated(speeds(dof), step.duration);
             }
             let motors = &step.world.mechanisms[index].motors;
             efforts.iter_mut().zip(motors).for_each(|(effort, motor)| *effort = motor.drive.bounded(*effort));

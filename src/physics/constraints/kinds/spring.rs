@@ -21,10 +21,21 @@ impl Spring {
     pub fn impulse(&self, stretch: f64, speed: f64, duration: f64, rings: bool) -> (f64, f64) {
         let (spring, damper) = (self.stiffness * duration * duration, self.damping * duration);
         let backward = if rings && spring > self.mass { 1.0 - (self.mass / spring).powi(2) } else { 0.0 };
-        // This is 1 / (1 - exp(-x)) - 1 / x to within 4%, with x = c h / m.
-        let lateness = if damper > 0.0 { 0.5 + 0.5 * damper / (damper + 6.0 * self.mass) } else { 0.0 };
         let force = self.stiffness * (stretch + backward * duration * speed) + self.damping * speed;
-        (-force * duration, spring * (0.25 + 0.75 * backward) + damper * lateness)
+        (-force * duration, spring * (0.25 + 0.75 * backward) + damper * self.lateness(duration))
+    }
+
+    /// When in a substep the damper is taken, as a share of it. This is 1 / (1 - exp(-x)) - 1 / x to within 4%, with x = c h / m.
+    #[inline]
+    fn lateness(&self, duration: f64) -> f64 {
+        let damper = self.damping * duration;
+        if damper > 0.0 { 0.5 + 0.5 * damper / (damper + 6.0 * self.mass) } else { 0.0 }
+    }
+
+    /// The work against the damper in a substep with these speeds at its start and its end.
+    #[inline]
+    pub fn dissipated(&self, [start, end]: [f64; 2], duration: f64) -> f64 {
+        self.damping * duration * (start + self.lateness(duration) * (end - start)) * (start + end) / 2.0
     }
 }
 

@@ -100,12 +100,17 @@ impl Constraint for TurningFriction {
     /// Adds each torque to the contact that has just been reported for its point.
     fn commit(&mut self, step: &mut Substep<'_>, problem: &Problem) -> Outcome {
         for &(index, first) in &self.pairs {
+            let shapes = step.pairs.shapes.pair(step.pairs.pairs[index].shapes);
+            let [own, other] =
+                shapes.map(|shape| step.members[shape.part.mechanism.0].bodies[shape.body].mean());
             let cache = &step.pairs.pairs[index].state.get_or_insert_default().cache;
             for (row, cone) in cache.rows.iter().zip(&problem.cones[first..]) {
                 if let Some(contact) = row.contact {
                     let [x, y] = (self.axes)(&row.normal);
-                    step.world.contacts[contact].torque +=
-                        (x * cone.impulse.x + y * cone.impulse.y) / step.world.stepping.timestep;
+                    let impulse = x * cone.impulse.x + y * cone.impulse.y;
+                    step.world.contacts[contact].torque += impulse / step.world.stepping.timestep;
+                    step.members[shapes[1].part.mechanism.0].work.friction -=
+                        impulse.dot(&(other.angular - own.angular));
                 }
             }
         }

@@ -16,6 +16,7 @@ use super::point::{Point, Role, Timing};
 use crate::physics::constraints::kinds::spring::Spring;
 use crate::physics::constraints::options::OPTIONS;
 use crate::physics::constraints::warm_start::Indentation;
+use crate::physics::state::Entry;
 
 /// An event is placed to this share of a substep.
 const PRECISION: f64 = 1.0 / 32.0;
@@ -175,6 +176,19 @@ impl CompliantPair {
             age: state.age.map(|age| age + duration),
             ..state
         })
+    }
+
+    /// Adds the energy of the state `after` a substep to the pair's work. With no damper none of the normal forces' work is
+    /// dissipated. The energy of a state that `is_given` came from outside.
+    pub fn hold(&self, after: Option<Indentation>, is_given: bool, work: &mut Entry) {
+        let energy = |state: Indentation| self.spring.stiffness * state.squares / 2.0;
+        let (found, held) = (if is_given { energy(self.state) } else { 0.0 }, after.map_or(0.0, energy));
+        work.supplied += found;
+        if self.spring.damping > 0.0 {
+            (work.impacts, work.held.in_impacts) = (work.impacts + found, held);
+        } else {
+            (work.impacts, work.held.lossless) = (0.0, held);
+        }
     }
 
     /// Whether an awaited point has clearly made contact by the end of the substep.

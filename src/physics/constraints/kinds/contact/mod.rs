@@ -13,7 +13,7 @@ use crate::physics::constraints::projection::{Correction, Label, Projection};
 use crate::physics::constraints::solver::Problem;
 use crate::physics::constraints::substep::Substep;
 use crate::physics::constraints::warm_start::{CachedPoint, FrictionStart};
-use crate::physics::state::Contact;
+use crate::physics::state::{Contact, Entry};
 use crate::spatial::kernels::dot;
 use crate::spatial::{Vec3, Wrench};
 use pair::{ActivePair, Sides, match_points, unit_axes};
@@ -242,6 +242,8 @@ impl Constraint for Contacts {
             let [first, second] =
                 shapes.map(|shape| &step.members[shape.part.mechanism.0].bodies[shape.body]);
             let (mut moment, mut load) = (Vec3::zeros(), 0.0);
+            let (carrying, relative, mut work) =
+                (first.mean(), second.mean() - first.mean(), Entry::default());
             cache.points.clear();
             let with_rows = points.iter().filter(|point| point.role != Role::Awaited);
             for ((point, cached), row) in with_rows.zip(&cache.trial).zip(&mut cache.rows) {
@@ -254,6 +256,13 @@ impl Constraint for Contacts {
                     && point.gap_after(duration / 2.0) < -share * active.scale.penetration;
                 if normal <= 0.0 || !problem.lines[row.line].state.holds() {
                     continue;
+                }
+                let velocity = relative.velocity_at(&contact.point);
+                work.impacts -= normal * contact.normal.dot(&velocity);
+                work.friction -= friction.dot(&velocity);
+                if shapes[0].body != 0 {
+                    work.received +=
+                        (contact.normal * normal + friction).dot(&carrying.velocity_at(&contact.point));
                 }
                 outcome.is_impulsive |= point.cached.is_none()
                     && duration <= 1.01 * active.impact_length
@@ -268,6 +277,8 @@ impl Constraint for Contacts {
                         let shear = kept.shear - slip * (compliant.spring.stiffness * duration);
                         kept.shear = (shear - contact.normal * shear.dot(&contact.normal))
                             .cap_magnitude(cone.load.1 * normal / duration);
+                        work.held.in_friction +=
+                            kept.shear.norm_squared() / (2.0 * compliant.spring.stiffness);
                     }
                     let last = kept.earlier_velocities.map_or(point.velocity, |[last, _]| last);
                     cache
@@ -284,6 +295,8 @@ impl Constraint for Contacts {
                     normal: contact.normal,
                     force: (contact.normal * normal + friction) / timestep,
                     torque: Vec3::zeros(),
+                    depth: (-point.gap_after(duration / 2.0)).max(0.0),
+                    time: step.time,
                 });
             }
             manifold.set_centre_of_pressure((load > 0.0).then(|| moment / load));
@@ -295,6 +308,15 @@ impl Constraint for Contacts {
                 ) / -2.0;
                 compliant.after(points, work, duration)
             });
+            if let Some(compliant) = &active.compliant {
+                compliant.hold(
+                    cache.indentation,
+                    step.world.is_fresh && step.time == step.world.time(),
+                    &mut work,
+                );
+            }
+            step.members[shapes[0].part.mechanism.0].work.received -= work.received;
+            step.members[shapes[1].part.mechanism.0].work += work;
             if step.world.contacts.len() > reported {
                 for shape in shapes.iter().filter(|shape| shape.body != 0) {
                     step.members[shape.part.mechanism.0].is_held = true;

@@ -1,0 +1,175 @@
+//! `farhand fit`.
+
+use std::num::NonZeroU16;
+use std::path::PathBuf;
+
+use clap::Args;
+use serde_json::{Map, json};
+
+use super::output::{counter, draw, print, report, short, table};
+use super::{Changes, Status, spawn};
+use crate::input::{Diagnostic, Draft};
+use crate::record::{Chart, Figure, Series};
+use crate::scene::Spawner;
+use crate::study::fit::{Fit, Outcome, Request};
+
+#[derive(Args)]
+pub struct Arguments {
+    /// A scene file, a bundled scene's name, or a URDF or SDF model
+    scene: PathBuf,
+    #[command(flatten)]
+    changes: Changes,
+    /// A CSV file with `time`, and columns that are headed by signals' names. Its commands are played in
+    #[arg(long, value_name = "FILE", required = true)]
+    log: Vec<PathBuf>,
+    /// A number of the scene to fit, and its first guess [default guess: the scene's value]
+    #[arg(long, value_name = "KEY=START", required = true)]
+    parameter: Vec<String>,
+    /// A signal, prefix or pattern to fit to [default: all that the first log has]
+    #[arg(long)]
+    signal: Vec<String>,
+    /// Fit in segments of this length, each from a state of its own [default: only if one run cannot follow a log]
+    #[arg(long, value_name = "SECONDS")]
+    segment: Option<f64>,
+    /// Join the logged commands by straight lines. Without this each holds until the next row
+    #[arg(long)]
+    interpolate: bool,
+    /// The most iterations of one search
+    #[arg(long, value_name = "COUNT", default_value = "40")]
+    iterations: NonZeroU16,
+    /// Draw each log beside the fitted run, as PNG or SVG
+    #[arg(long, value_name = "FILE")]
+    plot: Option<PathBuf>,
+    /// Write the fitted scene, with its comments
+    #[arg(short, long, value_name = "FILE")]
+    output: Option<PathBuf>,
+    /// Print one JSON object
+    #[arg(long)]
+    json: bool,
+}
+
+/// A row for each signal of each log: the log and the fit, and then their difference.
+fn figure(fit: &Fit<'_>, outcome: &Outcome) -> Figure {
+    let (mut charts, mut first, width) = (Vec::new(), 0, fit.fitted.len());
+    for log in &fit.logs {
+        for (index, (&id, logged)) in fit.fitted.iter().zip(&log.measured).enumerate() {
+            let (signal, errors) =
+                (fit.signals.info(id), || outcome.errors[first + index..].iter().step_by(width));
+            let series = |label: &str, colour: usize, values: Vec<f64>| Series {
+                label: label.to_owned(),
+                colour,
+                strokes: vec![log.times.iter().zip(values).map(|(&time, value)| [time, value]).collect()],
+            };
+            let chart = |title: String, series| Chart {
+                title,
+                labels: ["time, s".to_owned(), signal.unit.to_owned()],
+                equal_scales: false,
+                series,
+            };
+            let fitted = logged.iter().zip(errors()).map(|(value, error)| value + error).collect();
+            charts.push(chart(
+                signal.name.clone(),
+                vec![series(&log.name, 6, logged.clone()), series("fit", 4, fitted)],
+            ));
+            charts.push(chart(
+                "the fit less the log".to_owned(),
+                vec![series("", 5, errors().copied().collect())],
+            ));
+        }
+        first += log.times.len() * width;
+    }
+    Figure { title: "Fit".to_owned(), columns: 2, charts }
+}
+
+fn as_json(fit: &Fit<'_>, outcome: &Outcome, warnings: &[Diagnostic]) -> serde_json::Value {
+    let parameters = fit.unknowns.iter().enumerate().map(|(index, own)| {
+        let (value, deviation) = (outcome.values[index], outcome.deviations[index]);
+        (own.name.clone(), json!({ "value": value, "deviation": deviation, "start": own.start }))
+    });
+    let signals = fit
+        .fitted
+        .iter()
+        .zip(&outcome.misses)
+        .map(|(&id, miss)| (fit.signals.info(id).name.clone(), json!({ "rms_error": miss })));
+    let names = |group: &Vec<usize>| Vec::from_iter(group.iter().map(|&index| &fit.unknowns[index].name));
+    json!({
+        "status": if outcome.has_converged { "converged" } else { "not_converged" },
+        "parameters": Map::from_iter(parameters),
+        "indistinguishable": Vec::from_iter(outcome.confounded.iter().map(names)),
+        "signals": Map::from_iter(signals),
+        "segments": outcome.segments,
+        "warnings": Vec::from_iter(warnings.iter().map(|warning| &warning.message)),
+    })
+}
+
+fn summary(fit: &Fit<'_>, outcome: &Outcome) -> String {
+    let parameters = fit.unknowns.iter().enumerate().map(|(index, own)| {
+        vec![own.name.clone(), short(outcome.values[index]), short(outcome.deviations[index])]
+    });
+    let misses = fit.fitted.iter().zip(&outcome.misses).map(|(&id, miss)| {
+        let signal = fit.signals.info(id);
+        vec![signal.name.clone(), format!("missed by {} {}", short(*miss), signal.unit), "RMS".to_owned()]
+    });
+    let rows = Vec::from_iter(
+        [["", "value", "deviation"].map(str::to_owned).to_vec()].into_iter().chain(parameters),
+    );
+    let verdict = if outcome.has_converged { "converged" } else { "did not converge" };
+    let cut = if outcome.segments > fit.logs.len() {
+        format!(", in {} segments", outcome.segments)
+    } else {
+        String::new()
+    };
+    format!("the fit {verdict}{cut}\n{}\n\n{}", table(&rows), table(&Vec::from_iter(misses)))
+}
+
+pub fn fit(arguments: &Arguments, spawner: &mut Spawner) -> Result<Status, Diagnostic> {
+    if let Some(length) = arguments.segment.filter(|length| length.is_nan() || *length <= 0.0) {
+        return Err(
+            Diagnostic::error(format!("`--segment` cannot be {length}")).help("give a length in seconds")
+        );
+    }
+    let (scene, inputs) = arguments.changes.open_noting(&arguments.scene)?;
+    let simulation = spawn(spawner, &scene)?;
+    inputs
+        .and(&arguments.log)
+        .spare(&[("plot", arguments.plot.as_deref()), ("output", arguments.output.as_deref())])?;
+    arguments.plot.as_deref().map(Figure::is_svg).transpose()?;
+    arguments.plot.iter().chain(&arguments.output).try_for_each(|path| Draft::create(path).map(drop))?;
+    let runs = counter("runs");
+    let request = Request {
+        logs: &arguments.log,
+        parameters: &arguments.parameter,
+        signals: &arguments.signal,
+        segment: arguments.segment,
+        interpolates: arguments.interpolate,
+        most_iterations: arguments.iterations.get().into(),
+        progress: &|| runs.inc(1),
+    };
+    let fit = Fit::new(&request, &scene, &simulation, spawner)?;
+    report(&Vec::from_iter(fit.doubts()));
+    let outcome = fit.run();
+    runs.finish_and_clear();
+    let failure = |cause: &str| {
+        let error = Diagnostic::error(format!("the fit did not converge{cause}"));
+        report(
+            &[error.help("start nearer, fit fewer parameters, or try `--segment` or more `--iterations`")],
+        );
+        Ok(Status::Failed)
+    };
+    let Some(outcome) = outcome else {
+        arguments.json.then(|| print(json!({ "status": "not_converged", "parameters": {} })));
+        return failure(": the run diverges with the starting values");
+    };
+    let warnings = fit.warnings(&outcome);
+    report(&warnings);
+    arguments.plot.iter().try_for_each(|path| draw(&figure(&fit, &outcome), path))?;
+    let output = arguments.output.iter().filter(|_| outcome.has_converged);
+    output.clone().try_for_each(|path| fit.scene_with(&outcome.values)?.save(path))?;
+    if arguments.json {
+        print(as_json(&fit, &outcome, &warnings));
+    } else {
+        print(summary(&fit, &outcome));
+        arguments.plot.iter().chain(output).for_each(|path| print(format!("  wrote {}", path.display())));
+    }
+    if outcome.has_converged { Ok(Status::Passed) } else { failure("") }
+}

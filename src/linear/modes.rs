@@ -1,0 +1,90 @@
+//! The modes of a linear model, and its answer at a frequency.
+
+use nalgebra::linalg::balancing::balance_parlett_reinsch;
+use nalgebra::{DMatrix, DVector};
+
+use super::Linear;
+
+/// One real eigenvalue of the motion in continuous time, or one complex pair, in 1/s.
+#[derive(Clone, Copy)]
+pub struct Mode {
+    pub real: f64,
+    pub imaginary: f64,
+}
+
+impl Mode {
+    /// The natural one, in rad/s.
+    pub fn frequency(&self) -> f64 {
+        libm::hypot(self.real, self.imaginary)
+    }
+
+    /// It is negative where the mode grows.
+    pub fn damping_ratio(&self) -> f64 {
+        -self.real / self.frequency()
+    }
+}
+
+/// The real and imaginary parts of a matrix's eigenvalues, unless the search for them fails.
+fn eigenvalues(mut matrix: DMatrix<f64>) -> Option<Vec<[f64; 2]>> {
+    // A state that nothing follows from, or that follows from nothing, gives its eigenvalue exactly. Rounding would split the
+    // double zero of a free body into a slow mode.
+    let mut found = Vec::new();
+    let is_alone = |matrix: &DMatrix<f64>, index: usize| {
+        let mut others = (0..matrix.nrows()).filter(|other| *other != index);
+        others.clone().all(|other| matrix[(index, other)] == 0.0)
+            || others.all(|other| matrix[(other, index)] == 0.0)
+    };
+    while let Some(index) = (0..matrix.nrows()).find(|&index| is_alone(&matrix, index)) {
+        found.push([matrix[(index, index)], 0.0]);
+        matrix = matrix.remove_row(index).remove_column(index);
+    }
+    let size = matrix.nrows();
+    if size == 0 {
+        return Some(found);
+    }
+    balance_parlett_reinsch(&mut matrix);
+    // nalgebra's iteration can cycle on a matrix of regular structure, which a reflection does away with.
+    let normal = DVector::from_fn(size, |row, _| libm::sin(1.0 + row as f64)).normalize();
+    let reflection = DMatrix::identity(size, size) - &normal * normal.transpose() * 2.0;
+    let schur = (1..8).find_map(|attempt| {
+        let form = matrix.clone().try_schur(f64::EPSILON * f64::from(attempt * attempt), 300 * size);
+        matrix = &reflection * &matrix * &reflection;
+        form
+    })?;
+    found.extend(schur.complex_eigenvalues().iter().map(|own| [own.re, own.im]));
+    Some(found)
+}
+
+impl Linear {
+    /// From the slowest up. Free motions, and those that are over within a step, are left out.
+    pub fn modes(&self) -> Option<Vec<Mode>> {
+        /// A slower mode is a free motion, in rad/s, and one of which less is left after a step is over.
+        const FREE: f64 = 1e-6;
+        const OVER: f64 = 1e-4;
+
+        let size = self.a.nrows();
+        let changes = eigenvalues(&self.a - DMatrix::identity(size, size))?;
+        let lasting = changes.into_iter().filter(|&[re, im]| im >= 0.0 && libm::hypot(1.0 + re, im) > OVER);
+        let mode = |[re, im]: [f64; 2]| Mode {
+            real: libm::log1p(2.0 * re + re * re + im * im) / (2.0 * self.timestep),
+            imaginary: libm::atan2(im, 1.0 + re) / self.timestep,
+        };
+        let mut modes: Vec<_> = lasting.map(mode).filter(|mode| mode.frequency() > FREE).collect();
+        modes.sort_by(|a, b| a.frequency().total_cmp(&b.frequency()));
+        Some(modes)
+    }
+
+    /// The real and the imaginary part of C (z - A)⁻¹ B + D at a frequency in rad/s, unless a pole is there.
+    #[cfg(not(target_arch = "wasm32"))]
+    pub fn response(&self, frequency: f64) -> Option<[DMatrix<f64>; 2]> {
+        let ((sin, cos), size) = (libm::sincos(frequency * self.timestep), self.a.nrows());
+        let (real, mut system) =
+            (DMatrix::identity(size, size) * cos - &self.a, DMatrix::zeros(2 * size, 2 * size));
+        for (start, other, sign) in [(0, size, -1.0), (size, 0, 1.0)] {
+            system.view_mut((start, start), (size, size)).copy_from(&real);
+            system.view_mut((start, other), (size, size)).fill_diagonal(sign * sin);
+        }
+        let solved = system.lu().solve(&self.b.clone().resize_vertically(2 * size, 0.0))?;
+        Some([&self.c * solved.rows(0, size) + &self.d, &self.c * solved.rows(size, size)])
+    }
+}

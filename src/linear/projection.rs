@@ -1,0 +1,61 @@
+//! The offsets of the state that its rigid constraints allow.
+//!
+//! A contact answers a push and not a pull, so a difference across it depends on the probe's size. Along it the step is smooth.
+
+use nalgebra::{DMatrix, DVector};
+
+use super::coordinates::Coordinates;
+use crate::physics::{HeldMotion, Physics};
+
+/// The mass matrix in the coordinates, and each mechanism's velocities for a unit speed of each of them.
+fn inertia(physics: &Physics, coordinates: &Coordinates) -> (DMatrix<f64>, Vec<DMatrix<f64>>) {
+    let count = coordinates.dofs.len();
+    let (mut masses, mut spreads) = (DMatrix::zeros(count, count), Vec::new());
+    for (id, mechanism) in physics.mechanisms() {
+        let (dofs, own) = mechanism.tree().independent_dofs();
+        let mut spread = DMatrix::zeros(own.nrows(), count);
+        if let Some(first) = coordinates.dofs.iter().position(|dof| dof.0 == id) {
+            spread.columns_mut(first, dofs.len()).copy_from(&own);
+            masses += spread.tr_mul(&(physics.plant(id).mass_matrix(mechanism.kinematics()) * &spread));
+        }
+        spreads.push(spread);
+    }
+    (masses, spreads)
+}
+
+/// The matrix that takes any offset of the positions and velocities to the nearest that is allowed, in the norm of the mass matrix.
+pub fn projector(physics: &Physics, coordinates: &Coordinates) -> DMatrix<f64> {
+    /// Unit rows that span a direction by less than the root of this repeat each other.
+    const REDUNDANT: f64 = 1e-10;
+
+    let (count, held) = (coordinates.dofs.len(), physics.held_motions());
+    let mut whole = DMatrix::identity(2 * count, 2 * count);
+    if held.is_empty() || count == 0 {
+        return whole;
+    }
+    let (masses, spreads) = inertia(physics, coordinates);
+    let Some(lower) = masses.cholesky().map(|factor| factor.unpack()) else { return whole };
+    let Some(inverse) = lower.clone().try_inverse() else { return whole };
+    let whitened = |motion: &HeldMotion| {
+        let parts = motion.parts.iter().map(|(id, row)| spreads[id.0].tr_mul(&row.transpose()));
+        &inverse * parts.fold(DVector::zeros(count), |sum, part| sum + part)
+    };
+    let rows: Vec<_> = held.iter().map(whitened).collect();
+    let longest = rows.iter().map(DVector::norm).fold(0.0, f64::max);
+    for (start, of_positions) in [(0, true), (count, false)] {
+        let mut spanned = DMatrix::zeros(count, count);
+        for (row, _) in rows.iter().zip(&held).filter(|(_, motion)| motion.is_holonomic || !of_positions) {
+            // A row that the tree holds already has no direction.
+            if let Some(unit) = row.try_normalize(REDUNDANT * longest) {
+                spanned.ger(1.0, &unit, &unit, 1.0);
+            }
+        }
+        let mut modes = spanned.symmetric_eigen();
+        modes.eigenvalues.iter_mut().for_each(|value| *value = f64::from(*value < REDUNDANT));
+        let own = inverse.tr_mul(&modes.recompose()) * lower.transpose();
+        whole
+            .view_mut((start, start), (count, count))
+            .copy_from(&own.map(|entry| entry * f64::from(entry.abs() > 1e-12)));
+    }
+    whole
+}

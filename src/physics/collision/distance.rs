@@ -1,0 +1,65 @@
+//! How far apart two shapes are.
+
+use rapier3d_f64::math::Pose;
+use rapier3d_f64::parry::bounding_volume::BoundingVolume;
+use rapier3d_f64::parry::query;
+use rapier3d_f64::parry::shape::{HeightField, Shape};
+
+use super::convert::to_pose;
+use super::shapes::{Placed, Shapes};
+use crate::physics::state::{Mechanism, Part};
+
+type Posed<'a> = (&'a Pose, &'a dyn Shape);
+
+fn between(first: Posed<'_>, second: Posed<'_>) -> f64 {
+    match (first.1.as_heightfield(), second.1.as_heightfield()) {
+        (Some(field), _) => return from_terrain((first.0, field), second),
+        (_, Some(field)) => return from_terrain((second.0, field), first),
+        _ => {}
+    }
+    match query::distance(first.0, first.1, second.0, second.1) {
+        Ok(found) if found.distance > 0.0 => found.distance,
+        Ok(_) => query::contact(first.0, first.1, second.0, second.1, 0.0)
+            .ok()
+            .flatten()
+            .map_or(0.0, |own| own.dist),
+        // Two grounds have no distance.
+        Err(_) => f64::INFINITY,
+    }
+}
+
+/// Parry has no distance from a height field, so its triangles are looked at within a reach that doubles.
+fn from_terrain((pose, field): (&Pose, &HeightField), other: Posed<'_>) -> f64 {
+    let (bounds, whole) = (other.1.compute_aabb(&pose.inv_mul(other.0)), field.local_aabb());
+    let (mut reach, mut least) = (field.cell_width(), f64::INFINITY);
+    loop {
+        let region = bounds.loosened(reach);
+        if let Some(inside) = region.intersection(&whole) {
+            field.map_elements_in_local_aabb(&inside, &mut |_, triangle| {
+                least = least.min(between((pose, triangle), other));
+            });
+        }
+        if least <= reach || region.contains(&whole) || !reach.is_finite() {
+            return least;
+        }
+        reach *= 2.0;
+    }
+}
+
+impl Shapes {
+    /// The least distance between a shape of the first links and one of the second, in m. It is negative where two overlap, and
+    /// infinite if there is no such pair.
+    pub fn distance(&self, mechanisms: &[Mechanism], sides: [&dyn Fn(Part) -> bool; 2]) -> f64 {
+        let pose = |shape: &Placed| to_pose(&(shape.body_pose(mechanisms) * shape.body_from_shape));
+        let [first, second] = sides.map(|chosen| {
+            Vec::from_iter(
+                self.placed.iter().filter(|shape| chosen(shape.part)).map(|shape| (pose(shape), shape)),
+            )
+        });
+        let pairs = first.iter().flat_map(|own| second.iter().map(move |other| (own, other)));
+        pairs
+            .filter(|(own, other)| own.1.part != other.1.part)
+            .map(|(own, other)| between((&own.0, &*own.1.shape), (&other.0, &*other.1.shape)))
+            .fold(f64::INFINITY, f64::min)
+    }
+}

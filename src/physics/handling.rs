@@ -1,0 +1,78 @@
+//! What a client does to a run between its steps: it holds wrenches on links, refits models, and probes the state.
+
+use std::sync::Arc;
+
+use super::collision::Shapes;
+use super::state::{Action, Mechanism, MechanismId, Part, Shove};
+use super::{Physics, Stepper};
+use crate::dynamics::State;
+use crate::spatial::{Vec3, Wrench};
+
+/// A wrench in world axes that holds until it is set again.
+#[derive(Clone, Copy)]
+pub(crate) struct HeldWrench {
+    pub part: Part,
+    /// Where it acts, in the link's frame. The default is the link's centre of mass.
+    pub point: Option<Vec3>,
+    pub wrench: Wrench,
+}
+
+impl Physics {
+    /// Puts a wrench in place of the one that its link has.
+    pub(crate) fn hold(&mut self, held: HeldWrench) {
+        self.held.retain(|own| own.part != held.part);
+        self.held.extend((held.wrench.vector() != Wrench::zero().vector()).then_some(held));
+    }
+
+    pub(crate) fn held(&self) -> &[HeldWrench] {
+        &self.held
+    }
+
+    #[inline]
+    pub(super) fn apply_held(&mut self) {
+        for &HeldWrench { part, point, mut wrench } in &self.held {
+            let mechanism = &mut self.world.mechanisms[part.mechanism.0];
+            if let Some(point) = point {
+                let arm = point - mechanism.robot().link(part.link).inertia.centre;
+                wrench.torque += (mechanism.pose(part.link).rotation * arm).cross(&wrench.force);
+            }
+            mechanism.shoves.push(Shove { link: Some(part.link), wrench, action: Action::AtCentre });
+        }
+    }
+
+    /// Gives some mechanisms the models of others, which have the same joints and shapes. Their states stay.
+    pub(crate) fn refit(&mut self, refits: &[(MechanismId, Mechanism)]) {
+        let (time, mut has_new_surfaces) = (self.time(), false);
+        for (id, other) in refits {
+            has_new_surfaces |= self.mechanism(*id).model.surfaces != other.model.surfaces;
+            self.hand_over(*id, |world| {
+                let own = &mut world.mechanisms[id.0];
+                own.take_model(other);
+                if world.steps == 0 {
+                    own.estimate_acceleration(&world.environment, time);
+                }
+            });
+        }
+        if has_new_surfaces {
+            self.shapes = Arc::new(self.shapes.resurfaced(&self.world.mechanisms));
+        }
+        self.release_held();
+        self.stepper = Stepper::new(&mut self.world, &self.shapes);
+        if let Stepper::Rapier(stepper) = &mut self.stepper {
+            stepper.forget(&self.world);
+        }
+    }
+
+    /// Moves a mechanism so little that the stepper's contacts and warm starts still hold.
+    pub(crate) fn nudge(&mut self, id: MechanismId, state: &State) {
+        self.hand_over(id, |world| world.mechanisms[id.0].accept(state));
+        if let Stepper::Rk4(stepper) = &mut self.stepper {
+            stepper.wake();
+        }
+    }
+
+    /// The least distance between two sets of links, in m. It is negative where they overlap, and infinite if one has no shapes.
+    pub(crate) fn distance(&self, sides: [&dyn Fn(Part) -> bool; 2]) -> f64 {
+        Shapes::all(&self.shapes, &self.world.mechanisms).distance(&self.world.mechanisms, sides)
+    }
+}

@@ -1,0 +1,77 @@
+//! The motions that rigid constraints forbid at the present state.
+
+use nalgebra::{RowDVector, Vector6};
+
+use super::Physics;
+use super::state::{Contact, Mechanism, MechanismId, Part};
+use crate::dynamics::jacobian;
+use crate::spatial::{Pose, Vec3, Wrench, tangents};
+
+/// Slower than this, in m/s or rad/s, is at rest, and nearer than this to a limit, in m or rad, is at it.
+const REST: f64 = 1e-4;
+
+/// One row of a Jacobian whose speed is held at zero.
+pub(crate) struct HeldMotion {
+    /// Its part on each mechanism's degrees of freedom.
+    pub parts: Vec<(MechanismId, RowDVector<f64>)>,
+    /// Whether it holds the position too. Friction holds only the velocity.
+    pub is_holonomic: bool,
+}
+
+fn held_joints(id: MechanismId, mechanism: &Mechanism) -> impl Iterator<Item = HeldMotion> {
+    let dofs = mechanism.tree().dofs();
+    let resting = dofs.iter().enumerate().filter(|(index, _)| mechanism.state.velocity[*index].abs() < REST);
+    resting.filter_map(move |(index, dof)| {
+        let is_at_limit =
+            dof.range.iter().flatten().any(|end| (end - mechanism.position(index)).abs() < REST);
+        let row = RowDVector::from_fn(dofs.len(), |_, column| f64::from(column == index));
+        (is_at_limit || dof.friction > 0.0)
+            .then(|| HeldMotion { parts: vec![(id, row)], is_holonomic: is_at_limit })
+    })
+}
+
+impl Physics {
+    /// That of a unit wrench at a point, on the second link and against the first.
+    fn held_motion(&self, parts: [Part; 2], point: &Vec3, wrench: Wrench, is_holonomic: bool) -> HeldMotion {
+        let own = |(part, sign): (&Part, f64)| {
+            let mechanism = self.mechanism(part.mechanism);
+            let at_link = wrench.about(&(mechanism.pose(part.link).translation.vector - point)) * sign;
+            (
+                part.mechanism,
+                at_link.vector().transpose() * jacobian(mechanism.tree(), &mechanism.kinematics, part.link),
+            )
+        };
+        HeldMotion { parts: parts.iter().zip([-1.0, 1.0]).map(own).collect(), is_holonomic }
+    }
+
+    fn held_by_contact(&self, Contact { parts, point, normal, .. }: &Contact) -> Vec<HeldMotion> {
+        let sides = parts.map(|part| (self.mechanism(part.mechanism), part.link));
+        let [first, second] = sides.map(|(mechanism, link)| mechanism.model.surfaces[link.0]);
+        let [carrying, moving] =
+            sides.map(|(mechanism, link)| mechanism.velocity_at(mechanism.tree().frame(link).body, point));
+        let surface = first.against(&second);
+        let sticks = surface.friction > 0.0 && (moving - carrying).cross(normal).norm() < REST;
+        let along = |axis: Vec3, is_normal| {
+            self.held_motion(*parts, point, Wrench::new(axis, Vec3::zeros()), is_normal)
+        };
+        let across = tangents(normal).into_iter().filter(|_| sticks).map(|axis| along(axis, false));
+        if surface.compliance.is_some() { Vec::new() } else { across.chain([along(*normal, true)]).collect() }
+    }
+
+    /// Those of the last step's rigid contacts, of closures, of joints at their limits, and of dry friction at rest.
+    pub(crate) fn held_motions(&self) -> Vec<HeldMotion> {
+        let mut all: Vec<_> =
+            self.contacts().iter().flat_map(|contact| self.held_by_contact(contact)).collect();
+        all.extend(self.mechanisms().flat_map(|(id, mechanism)| held_joints(id, mechanism)));
+        for closure in &self.world.closures {
+            let [first, second] = closure.poses(&self.world.mechanisms);
+            let axes = Pose::from_parts(Vec3::zeros().into(), first.rotation);
+            let rigid = closure.rows().iter().filter(|&&axis| closure.latch.springs[axis / 3].is_none());
+            all.extend(rigid.map(|&axis| {
+                let wrench = Wrench::from(Vector6::ith(axis, 1.0)).transformed(&axes);
+                self.held_motion(closure.parts, &second.translation.vector, wrench, true)
+            }));
+        }
+        all
+    }
+}

@@ -1,0 +1,294 @@
+//! The energy ledger. Each force accounts for its own work, so what is left over is what the numerics made or lost.
+
+use std::fmt;
+
+use super::Physics;
+use super::state::{Account, Held, Integrator, Mechanism, MechanismId, World};
+
+/// The share of the energy that moved past which a residual is warned of.
+const TOLERATED: f64 = 0.02;
+/// The accounts are summed after each of so many first steps, and then once in so many.
+const FIRST_STEPS: u64 = 16;
+const PERIOD: u64 = 16;
+/// A residual began when it first had 1 / 2ⁿ of its largest size.
+const HALVINGS: usize = 4;
+
+/// A run's energy so far, in J.
+#[derive(Clone, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub struct Ledger {
+    /// The kinetic, potential and elastic energy of everything.
+    pub stored: f64,
+    /// The work of actuators, pushes, waves and currents.
+    pub supplied: f64,
+    /// The work against friction, damping, drag and inelastic impacts.
+    pub dissipated: f64,
+    /// `stored` less its first value, less `supplied`, plus `dissipated`.
+    pub residual: f64,
+    /// The residual of the largest size that there has been.
+    pub worst_residual: f64,
+    /// The most of the peak kinetic energy, the work put in, the work taken out, and `dissipated`.
+    pub moved: f64,
+    /// No smaller residual is warned of: the weight of all that moves, times twice the tolerated penetration.
+    pub floor: f64,
+    /// There if `worst_residual` is above the floor and above 2% of `moved`.
+    pub imbalance: Option<Imbalance>,
+}
+
+/// A residual that is too large for the run to be believed.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Imbalance {
+    /// When it began, in s.
+    pub time: f64,
+    /// The scene key of the robot, object, closure or tether that has the most of it.
+    pub owner: String,
+    /// In J.
+    pub residual: f64,
+    /// Its share of the energy that moved.
+    pub share: f64,
+    integrator: Integrator,
+}
+
+impl fmt::Display for Imbalance {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let verb = if self.residual > 0.0 { "made" } else { "lost" };
+        write!(f, "from this time on the numerics {verb} {:.3e} J of energy, ", self.residual.abs())?;
+        match self.share {
+            ..1.0 => write!(f, "{:.1}% of all that moved", 100.0 * self.share)?,
+            _ => write!(f, "more than all that moved")?,
+        }
+        write!(f, ", mostly on `{}`; try a shorter `simulation.timestep`", self.owner)?;
+        if self.integrator == Integrator::Rapier {
+            write!(f, ", or `simulation.integrator = \"rk4\"`")?;
+        }
+        if self.time == 0.0 {
+            write!(f, ", and see that nothing starts inside something else")?;
+        }
+        Ok(())
+    }
+}
+
+/// The work that a kind's own wrenches have done in a step, in J.
+#[derive(Clone, Copy, Debug, Default)]
+#[non_exhaustive]
+pub struct Work {
+    /// By a source of energy.
+    pub supplied: f64,
+    /// Against friction, damping or drag.
+    pub dissipated: f64,
+    /// What has gone into a spring or a field of the kind's own. It is negative when that gives energy back.
+    pub stored: f64,
+}
+
+/// What is remembered from one summing of the accounts to the next. Energies are in J.
+#[derive(Clone, Default)]
+pub struct Audit {
+    is_open: bool,
+    /// The supplied and dissipated energy and the residual of the run that this one has adopted.
+    carried: [f64; 3],
+    peak_kinetic: f64,
+    /// The work that was supplied at the last summing, and the sums of its rises and of its falls.
+    last_supplied: f64,
+    turnover: [f64; 2],
+    worst: f64,
+    /// The index of the owner that had the most of it.
+    blamed: usize,
+    /// Each time that the residual has doubled, the latest first: its size, and the time of the summing before.
+    doublings: [(f64, f64); HALVINGS + 1],
+    last_time: f64,
+}
+
+/// The sums over all accounts.
+#[derive(Default)]
+struct Totals {
+    kinetic: f64,
+    stored: f64,
+    work: f64,
+    handed: f64,
+    dissipated: f64,
+    residual: f64,
+    /// The largest size of one owner's residual, with its index.
+    largest: (f64, usize),
+}
+
+/// The kinetic and the potential energy of a mechanism's state.
+pub(super) fn energies(mechanism: &Mechanism, world: &World) -> [f64; 2] {
+    let (Mechanism { model, state, kinematics, .. }, environment) = (mechanism, &world.environment);
+    let mut sums = [0.0, 0.0];
+    if !mechanism.moves() {
+        return [0.0, kinematics.potential_energy(&environment.gravity)];
+    }
+    for (dof, speed) in model.tree.dofs().iter().zip(state.velocity.as_slice()) {
+        sums[0] += dof.armature * speed * speed / 2.0;
+    }
+    sums[0] += kinematics.kinetic_energy();
+    sums[1] += kinematics.potential_energy(&environment.gravity) + mechanism.spring_energy();
+    if let Some(orbit) = &environment.orbit {
+        sums[1] +=
+            kinematics.inertias[1..].iter().map(|own| orbit.potential(&kinematics.origin, own)).sum::<f64>();
+    }
+    for [kinetic, potential] in
+        model.hulls.iter().map(|hull| hull.stored(environment, world.time(), kinematics))
+    {
+        sums = [sums[0] + kinetic, sums[1] + potential];
+    }
+    sums
+}
+
+impl Audit {
+    fn note(&mut self, totals: &Totals, time: f64) {
+        let change = totals.work - std::mem::replace(&mut self.last_supplied, totals.work);
+        self.turnover[usize::from(change < 0.0)] += change.abs();
+        self.peak_kinetic = self.peak_kinetic.max(totals.kinetic);
+        let residual = totals.residual + self.carried[2];
+        if residual.abs() > self.worst.abs() {
+            (self.worst, self.blamed) = (residual, totals.largest.1);
+        }
+        if residual.abs() > 2.0 * self.doublings[0].0 {
+            self.doublings.rotate_right(1);
+            self.doublings[0] = (residual.abs(), self.last_time);
+        }
+        self.last_time = time;
+    }
+}
+
+impl Physics {
+    /// Each owner's key and account, with the kinetic and the potential energy of its state.
+    fn owners(&self) -> impl Iterator<Item = (&str, &Account, [f64; 2])> {
+        let world = &self.world;
+        let mechanisms =
+            world.mechanisms.iter().map(|own| (&*own.model.key, &own.account, energies(own, world)));
+        let closures = world.closures.iter().map(|own| (&*own.key, &own.account, [0.0; 2]));
+        let cables =
+            self.cables.all.iter().map(|own| (&*own.properties.key, &own.account, own.stored(world)));
+        mechanisms.chain(closures).chain(cables)
+    }
+
+    fn accounts(&mut self) -> impl Iterator<Item = &mut Account> {
+        let World { mechanisms, closures, .. } = &mut self.world;
+        let mechanisms = mechanisms.iter_mut().map(|own| &mut own.account);
+        mechanisms
+            .chain(closures.iter_mut().map(|own| &mut own.account))
+            .chain(self.cables.all.iter_mut().map(|own| &mut own.account))
+    }
+
+    fn totals(&self) -> Totals {
+        let mut totals = Totals::default();
+        for (index, (_, account, [kinetic, potential])) in self.owners().enumerate() {
+            let stored = kinetic + potential + account.stored();
+            totals.kinetic += kinetic;
+            totals.stored += stored;
+            if self.audit.is_open {
+                let residual =
+                    stored - account.opening - account.supplied - account.handed + account.dissipated();
+                totals.work += account.supplied;
+                totals.handed += account.handed;
+                totals.dissipated += account.dissipated();
+                totals.residual += residual;
+                if (residual - account.received).abs() > totals.largest.0 {
+                    totals.largest = ((residual - account.received).abs(), index);
+                }
+            }
+        }
+        totals
+    }
+
+    /// Opens the accounts on the present state, unless they are open.
+    #[inline]
+    pub(super) fn open_accounts(&mut self) {
+        if self.audit.is_open {
+            return;
+        }
+        let energies: Vec<_> = self.owners().map(|(.., energies)| energies).collect();
+        for (account, [kinetic, potential]) in self.accounts().zip(&energies) {
+            *account = Account::opened(kinetic + potential, account);
+        }
+        let kinetic = energies.iter().map(|own| own[0]).sum();
+        let audit = &mut self.audit;
+        (audit.is_open, audit.last_supplied, audit.peak_kinetic) =
+            (true, 0.0, audit.peak_kinetic.max(kinetic));
+    }
+
+    #[inline]
+    pub(super) fn sum_accounts_if_due(&mut self) {
+        if self.world.steps < FIRST_STEPS || self.world.steps.is_multiple_of(PERIOD) {
+            let (totals, time) = (self.totals(), self.time());
+            self.audit.note(&totals, time);
+        }
+    }
+
+    /// Makes a change to one mechanism that no force does, and books the energy that comes with it as supplied.
+    pub(super) fn hand_over(&mut self, id: MechanismId, change: impl FnOnce(&mut World)) {
+        if !self.audit.is_open {
+            return change(&mut self.world);
+        }
+        let stored = |world: &World| energies(&world.mechanisms[id.0], world).iter().sum::<f64>();
+        let before = stored(&self.world);
+        change(&mut self.world);
+        self.world.mechanisms[id.0].account.handed += stored(&self.world) - before;
+    }
+
+    /// Lets the next step find the energy in compliant contacts anew, since a state was set.
+    pub(super) fn release_held(&mut self) {
+        self.world.is_fresh = true;
+        self.world.mechanisms.iter_mut().for_each(|own| own.account.hand_over(Held::default()));
+    }
+
+    /// Goes on with the sums of the same scene under other settings. What those settings change is supplied.
+    pub(super) fn adopt_ledger(&mut self, other: &Self) {
+        self.audit = Audit { is_open: false, ..other.audit.clone() };
+        if other.audit.is_open {
+            self.open_accounts();
+            let theirs = other.ledger();
+            let supplied = theirs.supplied + self.totals().stored - theirs.stored;
+            self.audit.carried = [supplied, theirs.dissipated, theirs.residual];
+        }
+    }
+
+    /// Reports the work of wrenches that were given to [`apply_reported`](Self::apply_reported), on the account of a robot or
+    /// an object.
+    pub fn report_work(&mut self, mechanism: MechanismId, work: Work) {
+        self.open_accounts();
+        let account = &mut self.world.mechanisms[mechanism.0].account;
+        account.supplied += work.supplied;
+        account.reported = [account.reported[0] + work.stored, account.reported[1] + work.dissipated];
+    }
+
+    /// The run's energy so far.
+    pub fn ledger(&self) -> Ledger {
+        /// The share of the stored energy that is rounding, and the least floor, in J.
+        const ROUNDING: f64 = 1e-12;
+        const LEAST_FLOOR: f64 = 1e-9;
+
+        let (totals, mut audit, world) = (self.totals(), self.audit.clone(), &self.world);
+        audit.note(&totals, self.time());
+        let dissipated = totals.dissipated + audit.carried[1];
+        let moved = audit.peak_kinetic.max(audit.turnover[0]).max(audit.turnover[1]).max(dissipated);
+        let bodies = world.mechanisms.iter().flat_map(|own| &own.kinematics.inertias[1..]);
+        let weight = bodies.map(|own| own.mass).sum::<f64>() * world.environment.gravity.norm();
+        let floor = (2.0 * weight * world.stepping.tolerance.most_penetration)
+            .max(ROUNDING * totals.stored.abs())
+            .max(LEAST_FLOOR);
+        let imbalance = (audit.worst.abs() > floor.max(TOLERATED * moved)).then(|| {
+            let least = audit.worst.abs() / f64::from(1 << HALVINGS);
+            Imbalance {
+                time: audit.doublings.iter().rfind(|(size, _)| *size >= least).map_or(0.0, |(_, time)| *time),
+                owner: self.owners().nth(audit.blamed).map(|(key, ..)| key.to_owned()).unwrap_or_default(),
+                residual: audit.worst,
+                share: audit.worst.abs() / moved,
+                integrator: world.stepping.integrator,
+            }
+        });
+        Ledger {
+            stored: totals.stored,
+            supplied: totals.work + totals.handed + audit.carried[0],
+            dissipated,
+            residual: totals.residual + audit.carried[2],
+            worst_residual: audit.worst,
+            moved,
+            floor,
+            imbalance,
+        }
+    }
+}

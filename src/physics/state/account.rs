@@ -1,0 +1,120 @@
+//! The work that has been done on one robot, object, closure or cable.
+
+use std::ops::AddAssign;
+
+use crate::environment::Exchange;
+use crate::spatial::Twist;
+
+/// Elastic energy that no position of a joint gives, in J, by what else acts beside it.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Held {
+    pub lossless: f64,
+    pub in_impacts: f64,
+    pub in_friction: f64,
+}
+
+impl Held {
+    pub fn total(&self) -> f64 {
+        self.lossless + self.in_impacts + self.in_friction
+    }
+}
+
+/// The work of one step or substep, in J.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Entry {
+    pub supplied: f64,
+    /// From whatever else has an account. It only tells on which of them a residual arose.
+    pub received: f64,
+    /// Against the normal forces of contacts and against joint limits, with what has gone into `held`.
+    pub impacts: f64,
+    /// Against friction, damping and drag, likewise.
+    pub friction: f64,
+    /// At the end.
+    pub held: Held,
+}
+
+impl Entry {
+    /// Adds the work of some loads on a body that has a twist for a time.
+    #[inline]
+    pub(crate) fn add(&mut self, exchange: &Exchange, twist: &Twist, duration: f64) {
+        let [supplied, dissipated] = exchange.powers(twist);
+        self.supplied += supplied * duration;
+        self.friction += dissipated * duration;
+    }
+}
+
+impl AddAssign for Entry {
+    #[inline]
+    fn add_assign(&mut self, other: Self) {
+        self.supplied += other.supplied;
+        self.received += other.received;
+        self.impacts += other.impacts;
+        self.friction += other.friction;
+        self.held.lossless += other.held.lossless;
+        self.held.in_impacts += other.held.in_impacts;
+        self.held.in_friction += other.held.in_friction;
+    }
+}
+
+/// The work against a law that can only take energy. What such a law seems to give back was made by the numerics, so the loss is
+/// the most that the sum has been.
+#[derive(Clone, Copy, Debug, Default)]
+struct Loss {
+    sum: f64,
+    most: f64,
+}
+
+impl Loss {
+    #[inline]
+    fn add(&mut self, work: f64) {
+        self.sum += work;
+        self.most = self.most.max(self.sum);
+    }
+}
+
+/// The sums so far, in J.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Account {
+    /// The energy that was stored when the first step began.
+    pub opening: f64,
+    pub supplied: f64,
+    /// What came or went with no work: with a state that was set, or with propellant.
+    pub handed: f64,
+    pub received: f64,
+    pub held: Held,
+    /// What users' kinds say that they store and have dissipated.
+    pub reported: [f64; 2],
+    impacts: Loss,
+    friction: Loss,
+}
+
+impl Account {
+    /// One with no work in it yet, for a state of this energy and what an `earlier` account stores beside that.
+    pub fn opened(energy: f64, earlier: &Self) -> Self {
+        let (held, reported) = (earlier.held, [earlier.reported[0], 0.0]);
+        Self { opening: energy + earlier.stored(), held, reported, ..Self::default() }
+    }
+
+    #[inline]
+    pub fn post(&mut self, entry: &Entry) {
+        self.supplied += entry.supplied;
+        self.received += entry.received;
+        self.impacts.add(entry.impacts - (entry.held.in_impacts - self.held.in_impacts));
+        self.friction.add(entry.friction - (entry.held.in_friction - self.held.in_friction));
+        self.held = entry.held;
+    }
+
+    /// Takes the elastic energy of a state that was set.
+    pub fn hand_over(&mut self, held: Held) {
+        self.handed += held.total() - std::mem::replace(&mut self.held, held).total();
+    }
+
+    pub fn dissipated(&self) -> f64 {
+        self.impacts.most + self.friction.most + self.reported[1]
+    }
+
+    /// What it stores beside the energy of its state.
+    pub fn stored(&self) -> f64 {
+        self.held.total() + self.reported[0]
+    }
+}

@@ -1,0 +1,107 @@
+//! Changes numbers of a server's scene while it runs.
+
+use std::sync::Arc;
+
+use indexmap::IndexMap;
+use serde_json::Value;
+
+use super::starts::Origin;
+use super::{Server, bodies};
+use crate::input::{Diagnostic, Place, Problem};
+use crate::scene::Edit;
+use crate::simulation::Signals;
+
+/// A number, or a list of numbers or of such lists.
+fn numbers(value: &Value) -> Option<toml::Value> {
+    match value {
+        Value::Number(number) => number.as_i64().map(Into::into).or(number.as_f64().map(Into::into)),
+        Value::Array(items) => items.iter().map(numbers).collect::<Option<_>>().map(toml::Value::Array),
+        _ => None,
+    }
+}
+
+fn edit((key, value): (&String, &Value)) -> Result<Edit, Diagnostic> {
+    let place = || Place::Named(key.clone());
+    let value = numbers(value).ok_or_else(|| {
+        Diagnostic::error(format!("`{key}` cannot be configured as {value}"))
+            .help("give a number or a list of numbers; anything else needs the scene to be loaded again")
+    })?;
+    let written: Edit = format!("{key}=0").parse().map_err(|error: Diagnostic| error.at(place()))?;
+    Ok(Edit { value: Some(value), ..written })
+}
+
+impl Server {
+    /// Makes the changes, and gives the warnings that they bring. If one is refused, none is made.
+    pub(super) fn configure(
+        &mut self,
+        changes: &IndexMap<String, Value>,
+    ) -> Result<Vec<Diagnostic>, Problem> {
+        let edits: Vec<_> = changes.iter().map(edit).collect::<Result<_, _>>()?;
+        let mut configured = self.origin.configured.clone();
+        for (key, value) in changes {
+            configured.shift_remove(key);
+            configured.insert(key.clone(), value.clone());
+        }
+        match self.refitted(&edits) {
+            Some(origin) => self.refit(Origin { configured, ..origin }).map(|()| Vec::new()),
+            None => self.rebuild(edits, configured),
+        }
+    }
+
+    /// The origin with new models, if those are all that the edits change.
+    fn refitted(&self, edits: &[Edit]) -> Option<Origin> {
+        let (origin, physics) = (&self.origin, self.simulation.physics());
+        let mut beginning = origin
+            .beginning
+            .get()
+            .filter(|_| self.is_built_on_own_start && self.simulation.can_restart())?
+            .clone();
+        let kept = origin.edits.iter().filter(|old| edits.iter().all(|new| new.key != old.key));
+        let all: Vec<_> = kept.chain(edits).cloned().collect();
+        let mut owners: Vec<_> = edits.iter().map(Edit::refitted).collect::<Option<_>>()?;
+        owners.sort_unstable();
+        owners.dedup();
+        for owner in owners {
+            let id = bodies::find(physics, Some(&owner.join("."))).ok()?;
+            beginning.refit(id, origin.spawner.refit(&origin.base, owner, &all)?)?;
+        }
+        Some(origin.with_edits(all, beginning))
+    }
+
+    fn refit(&mut self, origin: Origin) -> Result<(), Problem> {
+        self.origin = Arc::new(origin);
+        if self.simulation.physics().steps() == 0 {
+            return self.start_again(None);
+        }
+        let refits = self.origin.beginning.get().map(|beginning| beginning.refits()).unwrap_or_default();
+        self.simulation.intervene(|physics| physics.refit(refits));
+        Ok(())
+    }
+
+    /// Spawns the scene with the edits, from the files and the hulls that it has.
+    fn rebuild(
+        &mut self,
+        edits: Vec<Edit>,
+        configured: IndexMap<String, Value>,
+    ) -> Result<Vec<Diagnostic>, Problem> {
+        let (mut scene, mut warnings) = (self.scene().clone(), Vec::new());
+        edits.into_iter().try_for_each(|edit| scene.apply_anew(edit))?;
+        let (origin, simulation) = Origin::spawned((*self.origin.spawner).clone(), scene, &mut warnings)?;
+        if !simulation.world().resource::<Signals>().same_names(self.signals()) {
+            return Err(Problem::new("these values would change which signals the scene has")
+                .help("load the scene again with them"));
+        }
+        let mut fresh =
+            Self { seed: self.seed, ..Self::of(Arc::new(Origin { configured, ..origin }), simulation) };
+        (fresh.early, fresh.posed) = (self.early.clone(), self.posed.clone());
+        if self.simulation.physics().steps() == 0 {
+            fresh.start_again(Some(self.simulation.physics()))?;
+        } else {
+            fresh.restart(self.seed, &[])?;
+            fresh.simulation.adopt(&self.simulation.snapshot());
+        }
+        (self.origin, self.simulation) = (fresh.origin, fresh.simulation);
+        self.is_built_on_own_start = fresh.is_built_on_own_start;
+        Ok(warnings)
+    }
+}

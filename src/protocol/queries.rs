@@ -1,0 +1,96 @@
+//! Contacts, distances, inverse kinematics and held wrenches, as a client asks for them.
+
+use nalgebra::{Quaternion, UnitQuaternion};
+use serde_json::{Value, json};
+
+use super::bodies;
+use super::further::Goal;
+use crate::dynamics::{Axes, inverse_kinematics as solve};
+use crate::input::Problem;
+use crate::model::LinkId;
+use crate::physics::{Contact, Part, Physics};
+use crate::spatial::{Pose, pose_from_rpy};
+
+/// A link, or the root of a robot or an object. It says which.
+pub fn find_part(physics: &Physics, key: &str) -> Result<(Part, bool), Problem> {
+    if key.starts_with("robots.") && key.contains(".links.") {
+        return physics.find_part(key).map(|part| (part, true));
+    }
+    let mechanism =
+        bodies::find(physics, Some(key)).map_err(|problem| problem.help("a link is `robots.R.links.L`"))?;
+    Ok((Part { mechanism, link: LinkId::ROOT }, false))
+}
+
+pub fn contacts(physics: &Physics) -> Value {
+    let one = |contact: &Contact| {
+        json!({
+            "between": contact.parts.map(|part| physics.key_of(part)),
+            "point": contact.point.as_slice(),
+            "normal": contact.normal.as_slice(),
+            "force": contact.force.as_slice(),
+            "torque": contact.torque.as_slice(),
+            "depth": contact.depth,
+        })
+    };
+    // A step that is taken in parts reports a point once for each. They come to one contact, where it was last.
+    let mut merged: Vec<Contact> = Vec::new();
+    for part in physics.contacts().chunk_by(|a, b| a.parts == b.parts && a.time == b.time) {
+        let earlier: Vec<_> =
+            merged.extract_if(.., |own| own.parts == part[0].parts && own.time != part[0].time).collect();
+        let first = merged.len();
+        merged.extend(part);
+        for old in earlier {
+            let distance = |own: &&mut Contact| (own.point - old.point).norm_squared();
+            if let Some(heir) = merged[first..].iter_mut().min_by(|a, b| distance(a).total_cmp(&distance(b)))
+            {
+                (heir.force, heir.torque) = (heir.force + old.force, heir.torque + old.torque);
+            }
+        }
+    }
+    json!({ "contacts": Value::from_iter(merged.iter().map(one)) })
+}
+
+pub fn distance(physics: &Physics, between: &[String; 2]) -> Result<Value, Problem> {
+    let [first, second] = [find_part(physics, &between[0])?, find_part(physics, &between[1])?]
+        .map(|(own, is_link)| move |part: Part| part.mechanism == own.mechanism && (!is_link || part == own));
+    match physics.distance([&first, &second]) {
+        f64::INFINITY => Err(Problem::new(format!(
+            "`{}` and `{}` have no two shapes to measure between",
+            between[0], between[1]
+        ))
+        .help("name two different things that have collision shapes")),
+        distance => Ok(json!({ "distance": distance })),
+    }
+}
+
+pub fn inverse_kinematics(physics: &Physics, goal: &Goal) -> Result<Value, Problem> {
+    let mechanism = physics.mechanism(bodies::find(physics, goal.of.as_deref())?);
+    let link =
+        goal.link.as_ref().map_or(Ok(mechanism.robot().tip()), |name| mechanism.robot().find_link(name))?;
+    let turned = |[w, x, y, z]: [f64; 4]| {
+        UnitQuaternion::try_new(Quaternion::new(w, x, y, z), 1e-9).ok_or_else(|| {
+            Problem::new("`quaternion` is no rotation").help("give w, x, y and z, of unit length")
+        })
+    };
+    let attitude = match (goal.rpy, goal.quaternion) {
+        (Some(_), Some(_)) => {
+            return Err(Problem::new("both `rpy` and `quaternion` are given").help("keep one"));
+        }
+        (_, Some(parts)) => Some(turned(parts)?.into()),
+        (angles, _) => angles.map(|angles| pose_from_rpy([0.0; 3], angles).rotation),
+    };
+    let axes: Axes = match (&goal.axes, goal.position, attitude) {
+        (Some(axes), ..) => axes.parse()?,
+        (_, Some(_), Some(_)) => Axes::pose(),
+        (_, Some(_), None) => Axes::position(),
+        (_, None, Some(_)) => "rx,ry,rz".parse()?,
+        _ => return Err(Problem::new("no goal is given").help("give a `position`, an attitude, or both")),
+    };
+    let (now, mut state) = (mechanism.pose(link), mechanism.state().clone());
+    let pose =
+        Pose::from_parts(goal.position.map_or(now.translation, Into::into), attitude.unwrap_or(now.rotation));
+    let reach = solve(mechanism.tree(), &mut state, link, &pose, &axes);
+    let positions = bodies::positions(mechanism.tree(), &state);
+    let joints = &positions.as_slice()[mechanism.tree().base_dofs()..];
+    Ok(json!({ "position": joints, "miss": reach.error, "reached": reach.reached() }))
+}

@@ -1,0 +1,48 @@
+//! The error of a number, from its values at a step, at half of it and at a quarter.
+
+/// The share of its error that a method of fourth order has left at half the step, and the most that counts as converging.
+const FASTEST: f64 = 1.0 / 16.0;
+const SLOWEST: f64 = 0.75;
+
+/// Where three values are heading.
+#[derive(Clone, Copy)]
+pub struct Convergence {
+    /// The value at no step, as far as can be told.
+    pub limit: f64,
+    /// That of the first value.
+    pub error: f64,
+    /// The share of the error that halving the step leaves, if the values close in steadily.
+    pub ratio: Option<f64>,
+}
+
+impl Convergence {
+    /// By Richardson's extrapolation, at the order that the values show. Where they show none, the error is their spread and the
+    /// last change.
+    pub fn of([whole, half, quarter]: [f64; 3]) -> Self {
+        /// The share of a value that is rounding.
+        const ROUNDING: f64 = 1e-12;
+
+        let (first, second) = (whole - half, half - quarter);
+        let spread = first.abs().max(second.abs()).max((whole - quarter).abs());
+        let is_alike = |other: f64| other == whole || other.is_nan() && whole.is_nan();
+        if is_alike(half) && is_alike(quarter) {
+            Self { limit: whole, error: 0.0, ratio: Some(FASTEST) }
+        } else if !(first + second).is_finite() {
+            Self { limit: quarter, error: f64::INFINITY, ratio: None }
+        } else if spread <= ROUNDING * whole.abs() {
+            Self { limit: quarter, error: spread, ratio: Some(FASTEST) }
+        } else if (-FASTEST..SLOWEST).contains(&(second / first)) {
+            let ratio = (second / first).max(0.0);
+            let limit = quarter - second * ratio / (1.0 - ratio);
+            Self { limit, error: (whole - limit).abs(), ratio: Some(ratio.max(FASTEST)) }
+        } else {
+            Self { limit: quarter, error: spread + second.abs(), ratio: None }
+        }
+    }
+
+    /// How often the step must be halved for the error to fall to `allowed`. With no order to go by, the first is taken.
+    pub fn halvings(&self, allowed: f64) -> Option<i32> {
+        const MOST: i32 = 12;
+        (0..=MOST).find(|&count| self.error * self.ratio.unwrap_or(0.5).powi(count) <= allowed)
+    }
+}
