@@ -4,11 +4,12 @@ import importlib.util
 import os
 import warnings
 from collections.abc import Mapping, Sequence
-from typing import Self
+from typing import Any, Self
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from farhand import history
 from farhand.arrays import Vector, as_names, as_whole
 from farhand.command import FarhandError
 from farhand.links import InProcess
@@ -21,7 +22,7 @@ class Batch:
 
     Arrays have a row for each member, and their columns in the order of `commands` and `read`. Each member equals a
     lone run bit for bit, on any number of `threads`; the default is one for each core. `batch[k]` is a member as a
-    `Simulation`.
+    `Simulation`, whose `configure` makes it differ from the rest. A pickled or deep-copied batch goes on bit for bit.
     """
 
     def __init__(
@@ -33,11 +34,17 @@ class Batch:
         threads: int | None = None,
         settings: Mapping[str, Setting] | None = None,
     ) -> None:
+        if said := self._open(Source.of(scene, settings), size, commands, read, threads):
+            warnings.warn(said, stacklevel=2)
+
+    def _open(
+        self, source: Source, size: int, commands: Sequence[str], read: Sequence[str], threads: int | None
+    ) -> str:
         if importlib.util.find_spec("farhand._engine") is None:
             raise FarhandError("this copy of the package has no engine: install it from the whole project's folder")
         from farhand._engine import Engine, Fleet
 
-        self._size, source = as_whole(size, "size", 1), Source.of(scene, settings)
+        self._size, self._source, self._threads = as_whole(size, "size", 1), source, threads
         threads = as_whole(os.cpu_count() or 1 if threads is None else threads, "threads", 1)
         first = Engine(source.name, source.text, source.changes)
         #: The commands' names, in the order of the columns that `step` takes.
@@ -46,8 +53,7 @@ class Batch:
         #: The signals' names, in the order of the columns that `step` gives.
         self.names: list[str] = stepper.names
         self._fleet = Fleet(stepper, self._size, min(threads, self._size))
-        if first.warnings:
-            warnings.warn(first.warnings, stacklevel=2)
+        return first.warnings
 
     def step(
         self,
@@ -108,8 +114,20 @@ class Batch:
 
     def __getitem__(self, member: int) -> Simulation:
         simulation = Simulation.__new__(Simulation)
-        simulation._join(InProcess(self._fleet.member(range(self._size)[member])))
+        simulation._join(InProcess(self._fleet.member(range(self._size)[member])), self._source)
         return simulation
+
+    def _links(self) -> list[InProcess]:
+        return [InProcess(self._fleet.member(member)) for member in range(self._size)]
+
+    def __getstate__(self) -> dict[str, Any]:
+        made = {"source": self._source, "commands": self.commands, "read": self.names, "threads": self._threads}
+        return {**made, "histories": [history.record(link) for link in self._links()]}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        self._open(state["source"].again(), len(state["histories"]), state["commands"], state["read"], state["threads"])
+        for link, own in zip(self._links(), state["histories"]):
+            history.replay(link, own)
 
     def __enter__(self) -> Self:
         return self

@@ -51,6 +51,16 @@ class Body:
         return self._state("velocity")
 
     @property
+    def acceleration(self) -> Vector:
+        """Of its joints, as the mean over the last step, in rad/s² or m/s²."""
+        return self._state("acceleration")
+
+    @property
+    def base_acceleration(self) -> Vector:
+        """Likewise of its base's entries in the dynamics."""
+        return self._state("base_acceleration")
+
+    @property
     def base_position(self) -> Vector:
         """Of its root link in the world, in m."""
         return self._state("base_position")
@@ -119,6 +129,32 @@ class Body:
     def passive(self) -> Vector:
         """The efforts of the joints' own damping and springs."""
         return self._dynamics("passive")
+
+    def inverse_dynamics(self, acceleration: ArrayLike) -> Vector:
+        """The efforts that give an acceleration at the present state, with no contact. A moving base comes first."""
+        wanted = as_finite(acceleration, (self.base_dofs + len(self.joints),), "acceleration")
+        return self.mass_matrix() @ wanted + self.bias() - self.passive()
+
+    def inverse_kinematics(
+        self,
+        position: ArrayLike | None = None,
+        rpy: ArrayLike | None = None,
+        *,
+        quaternion: ArrayLike | None = None,
+        link: str | None = None,
+        axes: str | None = None,
+    ) -> Vector:
+        """The joints' positions that put a link at a position or an attitude in the world, or at both.
+
+        The search starts from the present ones and keeps to the joints' ranges, and nothing moves. `axes` keeps some of
+        x, y, z, rx, ry and rz. A goal that is not reached raises `FarhandError`.
+        """
+        given = [("position", position, 3), ("rpy", rpy, 3), ("quaternion", quaternion, 4)]
+        goal = {name: as_finite(value, (size,), name).tolist() for name, value, size in given if value is not None}
+        reply = self._link.ask("inverse_kinematics", of=self._key, link=link, axes=axes, **goal)
+        if not reply["reached"]:
+            raise FarhandError(f"`{self._key}` does not reach this goal: it misses by {reply['miss']:.3g} m or rad")
+        return np.array(reply["position"], np.float64)
 
     def jacobian(self, link: str | None = None) -> Vector:
         """From its velocities to those of a link's origin: linear, then angular, in world axes.

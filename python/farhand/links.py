@@ -72,7 +72,7 @@ class InProcess(Link):
         self._last: tuple[float, int] | None = None
 
     def _exchange(self, request: dict[str, object]) -> dict[str, Any]:
-        return self.engine.ask(self._line(request), request["op"] in ("reset", "run", "image"))
+        return self.engine.ask(self._line(request), request["op"] in ("reset", "run", "image", "linearize"))
 
     def step(self, count: int, commands: Sequence[str], values: Sequence[float], read: Sequence[str]) -> list[float]:
         try:
@@ -97,7 +97,11 @@ class Piped(Link):
         opened = [*(f"--set={change}" for change in source.changes), "--", source.name] if source.text is None else []
         command = [find(program), "serve", *opened]
         self._clock, self._requests, self._messages = (0.0, 0), 0, tempfile.TemporaryFile()
-        self._process = subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, stderr=self._messages)
+        # Paths in a scene's text start from the server's folder.
+        folder = source.folder if source.text is not None and os.path.isdir(source.folder) else None
+        self._process = subprocess.Popen(
+            command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, stderr=self._messages, cwd=folder
+        )
         try:
             if source.text is None:
                 self.ask("read", signals=[])

@@ -2,9 +2,11 @@
 
 import json
 import os
+import zlib
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from numbers import Integral, Real
+from pathlib import Path
 from typing import TypeAlias
 
 from farhand.command import FarhandError
@@ -31,6 +33,13 @@ def _toml(value: object) -> str:
     raise FarhandError(f"a scene cannot hold {value!r}: give a number, text, a truth, a list or a dictionary")
 
 
+def _checksum(path: str) -> int | None:
+    try:
+        return zlib.crc32(Path(path).read_bytes()) if os.path.isfile(path) else None
+    except OSError:
+        return None
+
+
 @dataclass(frozen=True)
 class Source:
     """A scene by its name or its text, with changes as `--set` takes them."""
@@ -38,6 +47,10 @@ class Source:
     name: str
     text: str | None
     changes: list[str]
+    #: Where its relative paths start.
+    folder: str = field(default_factory=os.getcwd)
+    #: Of its file as that was when it was opened, if it has one.
+    checksum: int | None = None
 
     @staticmethod
     def of(scene: Scene, settings: Mapping[str, Setting] | None) -> "Source":
@@ -49,4 +62,11 @@ class Source:
             return Source("<text>", scene, changes)
         if not isinstance(scene, str | bytes | os.PathLike):
             raise FarhandError(f"`scene` cannot be {scene!r}: give a path, a name, a scene's text or a dictionary")
-        return Source(os.fsdecode(scene), None, changes)
+        return Source(os.fsdecode(scene), None, changes, checksum=_checksum(os.fsdecode(scene)))
+
+    def again(self) -> "Source":
+        """The same scene from any working folder, unless its file has changed."""
+        path = os.path.join(self.folder, self.name)
+        if self.checksum is not None and _checksum(path) != self.checksum:
+            raise FarhandError(f"the pickled state cannot be restored: {path} has changed or is gone")
+        return self if self.text is None and self.checksum is None else replace(self, name=path)

@@ -6,8 +6,9 @@ import os
 import warnings
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Self
+from typing import TYPE_CHECKING, Any, Self
 
+from farhand import history
 from farhand.command import FarhandError, uses_engine
 from farhand.links import VERSION as VERSION
 from farhand.links import Diverged as Diverged
@@ -16,9 +17,12 @@ from farhand.scenes import Scene, Source
 from farhand.scenes import Setting as Setting
 
 if TYPE_CHECKING:
+    from numpy.typing import ArrayLike
+
     from farhand.arrays import Pixels, Vector
     from farhand.body import Body
     from farhand.loop import Loop
+    from farhand.results import Contact, LinearModel
 
 
 @dataclass(frozen=True)
@@ -40,6 +44,15 @@ class Check:
     time: float | None
 
 
+@dataclass(frozen=True)
+class Alert:
+    """A warning that a run has raised: from what, when it began, and its words."""
+
+    source: str
+    time: float
+    message: str
+
+
 def _or(value: float | None, otherwise: float) -> float:
     return otherwise if value is None else value
 
@@ -49,7 +62,7 @@ class Simulation:
 
     `scene` is a file, a bundled scene's name, a scene's text, or its tables as a dictionary. `settings` change its
     keys, as `--set` does. It runs in this process, unless `program` or `$FARHAND` names a `farhand` command to run it.
-    Use it in a `with` block, or call `close`.
+    Use it in a `with` block, or call `close`. A pickled or deep-copied one goes on bit for bit, without its snapshots.
     """
 
     def __init__(
@@ -58,23 +71,28 @@ class Simulation:
         settings: Mapping[str, Setting] | None = None,
         program: str | os.PathLike[str] | None = None,
     ) -> None:
-        source = Source.of(scene, settings)
+        self._open(Source.of(scene, settings), program)
+        if self._link.warnings:
+            warnings.warn(self._link.warnings, stacklevel=2)
+
+    def _open(self, source: Source, program: str | os.PathLike[str] | None) -> None:
         if uses_engine(program):
             from farhand._engine import Engine
 
-            self._join(InProcess(Engine(source.name, source.text, source.changes)))
+            self._join(InProcess(Engine(source.name, source.text, source.changes)), source)
         else:
-            self._join(Piped(source, program))
+            self._join(Piped(source, program), source, program)
 
-    def _join(self, link: Link) -> None:
-        self._link = link
+    def _join(self, link: Link, source: Source, program: str | os.PathLike[str] | None = None) -> None:
+        self._link, self._source, self._program, self._is_rebuilt = link, source, program, False
+        self._describe()
+
+    def _describe(self) -> None:
         try:
-            scene_facts = link.ask("describe")
+            scene_facts = self._link.ask("describe")
         except BaseException:
             self.close()
             raise
-        if link.warnings:
-            warnings.warn(link.warnings, stacklevel=3)
         self.timestep: float = scene_facts["timestep"]
         self.total_steps: int = scene_facts["total_steps"]
         #: Each signal's unit, by its name.
@@ -158,6 +176,60 @@ class Simulation:
         found = self._link.ask("checks")["checks"]
         return [Check(one["name"], one["passed"], one["value"], one["time"]) for one in found]
 
+    def alerts(self) -> list[Alert]:
+        """The run's warnings so far. That of the energy ledger is raised at the scene's end."""
+        return [Alert(one["source"], one["time"], one["message"]) for one in self._link.ask("checks")["alerts"]]
+
+    def configure(self, changes: Mapping[str, "ArrayLike"]) -> None:
+        """Changes numbers or vectors of the scene by their keys. If one is refused, none is changed.
+
+        At time zero the run is that of a scene written with them, and later it goes on from its state. They stay
+        through `reset`.
+        """
+        plain = {key: value.tolist() if hasattr(value, "tolist") else value for key, value in changes.items()}
+        reply = self._link.ask("configure", changes=plain)
+        if reply["rebuilt"]:
+            self._is_rebuilt = True
+            self._describe()
+        if reply["warnings"]:
+            warnings.warn("\n".join(reply["warnings"]), stacklevel=2)
+
+    def contacts(self) -> list["Contact"]:
+        """The points at which things touched in the last step."""
+        from farhand.results import Contact
+
+        return [Contact.of(one) for one in self._link.ask("contacts")["contacts"]]
+
+    def distance(self, first: str, second: str) -> float:
+        """Between the collision shapes of two of `robots.R`, `robots.R.links.L` and `objects.O`, in m.
+
+        It is negative where they overlap.
+        """
+        return float(self._link.ask("distance", between=[first, second])["distance"])
+
+    def apply(
+        self, on: str, force: "ArrayLike" = (0, 0, 0), torque: "ArrayLike" = (0, 0, 0), point: "ArrayLike | None" = None
+    ) -> None:
+        """Puts a wrench in world axes on `robots.R.links.L` or `objects.O`, until it is set again or the run is reset.
+
+        `point` is where the force acts, in the link's frame. The default is its centre of mass.
+        """
+        from farhand.arrays import as_finite
+
+        given = {"force": force, "torque": torque, "point": point}
+        fields = {name: as_finite(value, (3,), name).tolist() for name, value in given.items() if value is not None}
+        self._link.ask("apply", on=on, **fields)
+
+    def linearize(self, inputs: Sequence[str] = (), outputs: Sequence[str] = ()) -> "LinearModel":
+        """The linear model from some commands to some signals, about the present state. The run stays as it is."""
+        from farhand.arrays import as_names
+        from farhand.results import LinearModel
+
+        reply = self._link.ask("linearize", inputs=as_names(inputs, "inputs"), outputs=as_names(outputs, "outputs"))
+        if reply["warnings"]:
+            warnings.warn("\n".join(reply["warnings"]), stacklevel=2)
+        return LinearModel.of(reply)
+
     def snapshot(self) -> int:
         """Saves the whole state, and gives its number."""
         return int(self._link.ask("snapshot")["snapshot"])
@@ -165,6 +237,8 @@ class Simulation:
     def restore(self, snapshot: int) -> None:
         """Goes to a saved state, from which the run continues bit for bit."""
         self._link.ask("restore", snapshot=snapshot)
+        if self._is_rebuilt:
+            self._describe()
 
     def forget(self, snapshot: int) -> None:
         """Frees a saved state."""
@@ -173,6 +247,18 @@ class Simulation:
     def close(self) -> None:
         """Frees the run, and ends any process of its own."""
         self._link.close()
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {"source": self._source, "program": self._program, "history": history.record(self._link)}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        self._open(state["source"].again(), state["program"])
+        try:
+            history.replay(self._link, state["history"])
+        except BaseException:
+            self.close()
+            raise
+        self._describe()
 
     def __enter__(self) -> Self:
         return self

@@ -31,11 +31,11 @@ fn edit((key, value): (&String, &Value)) -> Result<Edit, Diagnostic> {
 }
 
 impl Server {
-    /// Makes the changes, and gives the warnings that they bring. If one is refused, none is made.
+    /// Makes the changes, and gives the scene's warnings if it had to be spawned again. If one is refused, none is made.
     pub(super) fn configure(
         &mut self,
         changes: &IndexMap<String, Value>,
-    ) -> Result<Vec<Diagnostic>, Problem> {
+    ) -> Result<Option<Vec<Diagnostic>>, Problem> {
         let edits: Vec<_> = changes.iter().map(edit).collect::<Result<_, _>>()?;
         let mut configured = self.origin.configured.clone();
         for (key, value) in changes {
@@ -43,8 +43,8 @@ impl Server {
             configured.insert(key.clone(), value.clone());
         }
         match self.refitted(&edits) {
-            Some(origin) => self.refit(Origin { configured, ..origin }).map(|()| Vec::new()),
-            None => self.rebuild(edits, configured),
+            Some(origin) => self.refit(Origin { configured, ..origin }).map(|()| None),
+            None => self.rebuild(edits, configured).map(Some),
         }
     }
 

@@ -130,7 +130,7 @@ pub enum FurtherRequest {
         /// The most steps to take. It also stops once the reply is large, so ask again until `steps` is `total_steps`.
         count: Option<u32>,
     },
-    /// Changes numbers of the scene, and gives its `warnings`. At time zero the run is that of a scene written with them. Later it goes on from its state. They stay through `reset`.
+    /// Changes numbers of the scene. It gives `warnings`, and whether the scene was `rebuilt`, which masses, inertias and frictions do not need. At time zero the run is that of a scene written with them. Later it goes on from its state. They stay through `reset`.
     Configure {
         /// Numbers or lists of numbers, by their keys as `--set` takes them.
         changes: IndexMap<String, serde_json::Value>,

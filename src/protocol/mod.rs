@@ -246,9 +246,11 @@ impl Server {
             }
             FurtherRequest::Run { signals, rate, count } => self.series(signals, rate, count)?,
             FurtherRequest::Configure { changes } => {
-                let warnings = Vec::from_iter(self.configure(&changes)?.iter().map(ToString::to_string));
-                let timestep = self.simulation.physics().stepping().timestep;
-                json!({ "warnings": warnings, "timestep": timestep, "total_steps": self.simulation.total_steps() })
+                let warnings = self.configure(&changes)?;
+                json!({
+                    "rebuilt": warnings.is_some(),
+                    "warnings": Vec::from_iter(warnings.iter().flatten().map(ToString::to_string)),
+                })
             }
             FurtherRequest::Contacts {} => queries::contacts(physics),
             FurtherRequest::Distance { between } => queries::distance(physics, &between)?,
