@@ -1,6 +1,7 @@
 //! The energy ledger: each force's own work against its closed form, and faults that must show in the residual.
 
-use farhand::physics::{MechanismId, Part, Work};
+use farhand::model::LinkId;
+use farhand::physics::{Part, Work};
 use farhand::simulation::Simulation;
 use farhand::spatial::{Vec3, Wrench};
 
@@ -38,7 +39,8 @@ fn friction_takes_the_energy_of_a_sliding_block() {
 
 #[test]
 fn drag_takes_the_energy_of_a_ball_and_of_the_water_that_it_carries() {
-    let ball = "environment.fluid = {}\nobjects.b = { shape = 'sphere', radius = 0.2, linear_velocity = [2, 0, 0] }";
+    let ball =
+        "environment.fluid = {}\nobjects.b = { shape = 'sphere', radius = 0.2, linear_velocity = [2, 0, 0] }";
     each_integrator_with(ball, |name, mut run| {
         run.advance(2.0);
         let area = std::f64::consts::PI * 0.04;
@@ -88,9 +90,11 @@ fn a_pendulum_at_too_long_a_step_is_warned_of_once() {
 fn pushed(integrator: &str, reported: Option<f64>) -> Simulation {
     let balls = "objects.a = { shape = 'sphere', mass = 1, linear_velocity = [0, -1, 0] }\n\
                  objects.b = { shape = 'sphere', mass = 2, position = [0, 3, 0] }";
-    let mut run = start(scene("", &format!("{SPACE}{balls}")), &[&format!("simulation.integrator={integrator}")]);
-    let part: Part = run.physics().find_part("objects.b").unwrap();
-    let (id, push): (MechanismId, _) = (part.mechanism, Wrench::new(Vec3::x() * 4.0, Vec3::zeros()));
+    let mut run =
+        start(scene("", &format!("{SPACE}{balls}")), &[&format!("simulation.integrator={integrator}")]);
+    let id = run.physics().find_object("b").unwrap();
+    let (part, push) =
+        (Part { mechanism: id, link: LinkId::ROOT }, Wrench::new(Vec3::x() * 4.0, Vec3::zeros()));
     run.advance(1.0);
     for _ in 0..1000 {
         let before = run.get("objects.b.position.x");
@@ -123,6 +127,12 @@ fn energy_that_no_force_accounts_for_is_found_with_its_time_and_its_body() {
 #[test]
 fn a_scene_that_names_no_integrator_is_told_which_ran() {
     let folder = Folder::with(&[("s.toml", "format = 1\nsimulation.duration = 0.01\n[objects.b]")]);
-    assert!(folder.farhand("run s.toml").stdout.lines().any(|line| line.contains("rapier") && line.contains("rk4")));
+    assert!(
+        folder
+            .farhand("run s.toml")
+            .stdout
+            .lines()
+            .any(|line| line.contains("rapier") && line.contains("rk4"))
+    );
     assert!(!folder.farhand("run s.toml --set simulation.integrator=rapier").stdout.contains("rk4"));
 }

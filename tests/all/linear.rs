@@ -6,7 +6,10 @@ use serde_json::Value;
 use crate::support::*;
 
 fn folder(urdf: &str, text: &str) -> Folder {
-    Folder::with(&[("r.urdf", urdf), ("s.toml", &format!("format = 1\nsimulation.integrator = 'rk4'\n{text}"))])
+    Folder::with(&[
+        ("r.urdf", urdf),
+        ("s.toml", &format!("format = 1\nsimulation.integrator = 'rk4'\n{text}")),
+    ])
 }
 
 fn model(urdf: &str, text: &str, arguments: &str) -> Value {
@@ -15,7 +18,9 @@ fn model(urdf: &str, text: &str, arguments: &str) -> Value {
 
 fn matrix(rows: &Value) -> DMatrix<f64> {
     let rows = rows.as_array().unwrap();
-    DMatrix::from_fn(rows.len(), rows[0].as_array().unwrap().len(), |row, column| rows[row][column].as_f64().unwrap())
+    DMatrix::from_fn(rows.len(), rows[0].as_array().unwrap().len(), |row, column| {
+        rows[row][column].as_f64().unwrap()
+    })
 }
 
 /// The model has these modes and no others, each a natural frequency in rad/s and a damping ratio, to 1e-4.
@@ -33,16 +38,21 @@ fn assert_modes(model: &Value, mut expected: Vec<[f64; 2]>) {
 #[test]
 fn a_pendulum_has_its_mode_and_its_gain() {
     let text = "robots.r = { urdf = 'r.urdf', joints.j.damping = 0.2 }\nactuators.m.kind = 'torque'";
-    let found = model(&pendulum(""), text, "--input actuators.m.j.effort --output robots.r.joints.j.position");
+    let found =
+        model(&pendulum(""), text, "--input actuators.m.j.effort --output robots.r.joints.j.position");
     let frequency = (G / 0.51).sqrt();
     assert_modes(&found, vec![[frequency, 0.2 / (2.0 * 0.51 * frequency)]]);
-    assert_eq!(found["states"], serde_json::json!(["robots.r.joints.j.position", "robots.r.joints.j.velocity"]));
+    assert_eq!(
+        found["states"],
+        serde_json::json!(["robots.r.joints.j.position", "robots.r.joints.j.velocity"])
+    );
     let [a, b, c, d] = ["A", "B", "C", "D"].map(|name| matrix(&found[name]));
     let gain = c * (DMatrix::identity(2, 2) - a).try_inverse().unwrap() * b + d;
     assert_near("the steady gain", gain[0] * G, 1.0, 1e-6);
 
     let upright = model(&pendulum(""), "robots.r = { urdf = 'r.urdf', joints.j.position = '180 deg' }", "");
-    let ratios = upright["modes"].as_array().unwrap().iter().map(|mode| mode["damping_ratio"].as_f64().unwrap());
+    let ratios =
+        upright["modes"].as_array().unwrap().iter().map(|mode| mode["damping_ratio"].as_f64().unwrap());
     assert_eq!(ratios.fold(0.0, f64::min), -1.0);
 }
 
@@ -58,7 +68,10 @@ fn a_hub_with_two_panels_has_a_symmetric_and_an_antisymmetric_mode() {
     let hinged: f64 = 1.2 + 5.0 * 0.8 * 0.8;
     let shifting = hinged - 2.0 * (5.0 * 0.8_f64).powi(2) / 110.0;
     let turning = hinged - 2.0 * (hinged + 5.0 * 0.5 * 0.8).powi(2) / (20.0 + 2.0 * (1.2 + 5.0 * 1.3 * 1.3));
-    assert_modes(&model(&craft, text, ""), [shifting, turning].map(|inertia| [(300.0 / inertia).sqrt(), 0.0]).to_vec());
+    assert_modes(
+        &model(&craft, text, ""),
+        [shifting, turning].map(|inertia| [(300.0 / inertia).sqrt(), 0.0]).to_vec(),
+    );
 }
 
 #[test]
@@ -79,11 +92,14 @@ fn a_craft_in_orbit_has_the_modes_of_clohessy_and_wiltshire() {
     let text = "simulation.timestep = 0.1\nenvironment.orbit.mean_motion = 0.0011\nobjects.c = { shape = 'sphere', mass = 50 }";
     let found = model("", text, "");
     let states = found["states"].as_array().unwrap();
-    let rows = Vec::from_iter((0..12).filter(|&row| !["rotation", "angular"].iter().any(|word| states[row].as_str().unwrap().contains(word))));
+    let rows = Vec::from_iter((0..12).filter(|&row| {
+        !["rotation", "angular"].iter().any(|word| states[row].as_str().unwrap().contains(word))
+    }));
     let n = 0.0011;
     let mut slopes = DMatrix::zeros(6, 6);
     slopes.view_mut((0, 3), (3, 3)).fill_with_identity();
-    (slopes[(3, 0)], slopes[(3, 4)], slopes[(4, 3)], slopes[(5, 2)]) = (3.0 * n * n, 2.0 * n, -2.0 * n, -n * n);
+    (slopes[(3, 0)], slopes[(3, 4)], slopes[(4, 3)], slopes[(5, 2)]) =
+        (3.0 * n * n, 2.0 * n, -2.0 * n, -n * n);
     let (own, exact) = (matrix(&found["A"]).select_rows(&rows).select_columns(&rows), (slopes * 0.1).exp());
     assert_near("A", (own - exact).amax(), 0.0, 1e-4 * 0.1 * n * n);
     assert_modes(&found, vec![[n, 0.0]; 2]);
@@ -92,19 +108,28 @@ fn a_craft_in_orbit_has_the_modes_of_clohessy_and_wiltshire() {
 #[test]
 fn resting_contact_gives_the_modes_of_what_it_holds() {
     let stand = link("stand", 30.0, "0 0 0", [1.0; 3], &collision("0 0 0", r#"<box size="1 1 0.2"/>"#));
-    let swing = link("bob", 2.0, "0 0 -0.5", [0.01; 3], "") + &joint("j", "continuous", ["stand", "bob"], "0 0 1", "0 1 0", "");
+    let swing = link("bob", 2.0, "0 0 -0.5", [0.01; 3], "")
+        + &joint("j", "continuous", ["stand", "bob"], "0 0 1", "0 1 0", "");
     let text = "objects.floor.shape = 'ground'\nrobots.r = { urdf = 'r.urdf', base = 'floating', position = [0, 0, 0.1] }";
     for time in [0.1, 0.5, 3.0] {
-        assert_modes(&model(&urdf(&format!("{stand}{swing}")), text, &format!("--at {time}")), vec![[(G / 0.51).sqrt(), 0.0]]);
+        assert_modes(
+            &model(&urdf(&format!("{stand}{swing}")), text, &format!("--at {time}")),
+            vec![[(G / 0.51).sqrt(), 0.0]],
+        );
     }
 }
 
 #[test]
 fn a_bode_plot_is_drawn_and_wrong_names_are_refused() {
     let folder = folder(&pendulum(""), "robots.r.urdf = 'r.urdf'\nactuators.m.kind = 'torque'");
-    let outcome = folder.farhand("linearize s.toml --input actuators.m.j.effort --output robots.r.joints.j.position --plot b.svg");
+    let outcome = folder.farhand(
+        "linearize s.toml --input actuators.m.j.effort --output robots.r.joints.j.position --plot b.svg",
+    );
     assert!(outcome.stdout.contains("damping ratio") && folder.read("b.svg").contains("phase, deg"));
-    assert_refused(&folder.farhand("linearize s.toml --input robots.r.joints.j.position"), &["robots.r.joints.j.position"]);
+    assert_refused(
+        &folder.farhand("linearize s.toml --input robots.r.joints.j.position"),
+        &["robots.r.joints.j.position"],
+    );
     assert_refused(&folder.farhand("linearize s.toml --output angle"), &["`angle`"]);
     assert_refused(&folder.farhand("linearize s.toml --at 99"), &["`--at`"]);
 }
