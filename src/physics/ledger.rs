@@ -266,7 +266,8 @@ impl Physics {
         let dissipated = totals.dissipated + audit.carried[1];
         let moved = audit.peak_kinetic.max(audit.turnover[0]).max(audit.turnover[1]).max(dissipated);
         let bodies = world.mechanisms.iter().flat_map(|own| &own.kinematics.inertias[1..]);
-        let weight = bodies.map(|own| own.mass).sum::<f64>() * world.environment.gravity.norm();
+        let cables = self.cables.all.iter().map(|own| own.length * own.properties.mass_per_length);
+        let weight = bodies.map(|own| own.mass).chain(cables).sum::<f64>() * world.environment.gravity.norm();
         let floor = (2.0 * weight * world.stepping.tolerance.most_penetration)
             .max(ROUNDING * totals.stored.abs())
             .max(LEAST_FLOOR);

@@ -1,6 +1,6 @@
 //! The moving links that cables are tied to or touch, and how their velocities answer a wrench in one step.
 
-use nalgebra::{DMatrix, DVector, Matrix6, Vector6};
+use nalgebra::{DMatrix, DVector, Matrix6, Rotation3, Vector6};
 
 use crate::physics::state::{Action, Forces, Mechanism, Part, Shove, World};
 use crate::spatial::{Twist, Vec3, Wrench, exp, transform_point};
@@ -12,6 +12,8 @@ pub struct Carrier {
     pub body: usize,
     /// Where that centre is when the cables' forces act.
     pub centre: Vec3,
+    /// The link's, at the start of the step.
+    pub attitude: Rotation3<f64>,
     /// At the start of the step, and at its end: with no cable, and as far as that has been solved.
     pub start: Twist,
     pub free: Twist,
@@ -55,6 +57,7 @@ impl Carriers {
                 part,
                 body,
                 centre,
+                attitude: mechanism.pose(part.link).rotation,
                 start,
                 free: start,
                 end: start,

@@ -323,12 +323,6 @@ impl Chain {
             let size = span.norm();
             (segment.last_stretch, segment.tension) =
                 (before.norm() - segment.length, spring.tension.max(0.0));
-            let spring_rate = stiffness / segment.length;
-            segment.energy = if spring.is_centred && spring.mode == Mode::Taut {
-                spring_rate * ((size - segment.length).powi(2) + segment.last_stretch.powi(2)) / 4.0
-            } else {
-                segment.tension.powi(2) / (2.0 * spring_rate)
-            };
             if index == reeled {
                 let yielded = if spring.mode == Mode::Yielding {
                     size / (1.0 + spring.most / stiffness) - segment.length
@@ -338,6 +332,12 @@ impl Chain {
                 segment.length += yielded.max(self.paid);
                 cable.length += yielded.max(self.paid);
             }
+            let spring_rate = stiffness / segment.length;
+            segment.energy = if spring.is_centred && spring.mode == Mode::Taut {
+                spring_rate * ((size - segment.length).powi(2) + segment.last_stretch.powi(2)) / 4.0
+            } else {
+                segment.tension.powi(2) / (2.0 * spring_rate)
+            };
             let freed = if segment.spare > f64::EPSILON * segment.length {
                 LET_OUT * segment.spare
             } else {

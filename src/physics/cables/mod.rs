@@ -9,6 +9,7 @@
 //! | `carriers`, `tridiagonal` | the links, and the linear equations |
 //! | `heading`, `contacts`, `chain` | where a cable touches, and Newton's search |
 //! | `remesh`, `start` | splitting and merging segments, and the first shape |
+//! | `struck` | following a link that was struck within the step |
 //! | `work` | its entries in the energy ledger |
 
 mod cable;
@@ -20,6 +21,7 @@ mod loads;
 mod remesh;
 mod spring;
 mod start;
+mod struck;
 mod tridiagonal;
 mod work;
 
@@ -44,6 +46,8 @@ use tridiagonal::Attachment;
 pub struct Cables {
     pub all: Vec<Cable>,
     obstacles: Option<Arc<Obstacles>>,
+    /// The angular momentum that nodes got by following struck links after the last step.
+    slipped: Vec3,
     scratch: Scratch,
 }
 
@@ -57,11 +61,12 @@ struct Scratch {
     /// A cable's loaded contacts with their velocities, and the lengths that its segments should have.
     loaded: Vec<(Contact, Vec3)>,
     lengths: Vec<f64>,
+    shifts: Vec<Vec3>,
 }
 
 impl Clone for Cables {
     fn clone(&self) -> Self {
-        Self { all: self.all.clone(), obstacles: self.obstacles.clone(), scratch: Scratch::default() }
+        Self { all: self.all.clone(), obstacles: self.obstacles.clone(), scratch: Scratch::default(), ..*self }
     }
 }
 
@@ -128,7 +133,7 @@ impl Cables {
         chains.resize_with(self.all.len(), Chain::default);
         carriers.all.clear();
         let (fall, mut slipped) =
-            (2.0 * world.environment.gravity.norm() * duration * duration, Vec3::zeros());
+            (2.0 * world.environment.gravity.norm() * duration * duration, std::mem::take(&mut self.slipped));
         for (cable, chain) in self.all.iter_mut().zip(&mut *chains) {
             chain.paid = cable.ready_reel(duration);
             chain.ends = [0, 1].map(|side| attach(cable, side, world, carriers, &mut slipped));
@@ -252,7 +257,7 @@ impl Cables {
 
     /// Moves the cables to the end of the step that the links have taken.
     pub fn commit(&mut self, world: &mut World) {
-        let (Scratch { chains, carriers, loaded, lengths, .. }, time, duration) =
+        let (Scratch { chains, carriers, loaded, lengths, shifts, .. }, time, duration) =
             (&mut self.scratch, world.time(), world.stepping.timestep);
         for own in &carriers.all {
             world.mechanisms[own.part.mechanism.0].account.received +=
@@ -263,6 +268,7 @@ impl Cables {
                 (chain.work(cable, &carriers.all, &world.environment, duration), cable.length);
             let before = [0, 1].map(|side| cable.nodes[cable.at_end(side).0].velocity);
             chain.commit(cable, &carriers.all, duration);
+            self.slipped += chain.follow_struck(cable, &carriers.all, world, shifts);
             for (side, start) in before.iter().enumerate() {
                 let end = chain.velocities[cable.at_end(side).0];
                 work.received -= cable.forces[side].dot(&(start + end)) * duration / 2.0;

@@ -70,6 +70,13 @@ fn inherit(manifolds: &mut [ContactManifold], earlier: impl Iterator<Item = Trac
     }
 }
 
+/// That of the last step, in the first shape's frame.
+fn centre_of_pressure(manifolds: &[ContactManifold]) -> Option<Vector> {
+    let points = || manifolds.iter().flat_map(|manifold| &manifold.points);
+    let whole: f64 = points().map(|point| point.data.impulse).sum();
+    (whole > 0.0).then(|| points().map(|point| point.local_p1 * (point.data.impulse / whole)).sum())
+}
+
 impl Workspace {
     fn write(&mut self, pose: &Pose, manifolds: &mut Vec<ContactManifold>) {
         self.earlier.clear();
@@ -109,7 +116,7 @@ impl PersistentQueryDispatcher<ContactManifoldData, ContactData> for Dispatcher 
                 PairScale { size, penetration: Tolerance::default().penetration(size) }
             });
             let (query, colliders) = (
-                scale.query(sight.map_or(reach, |sight| sight.min(reach)), None),
+                scale.query(sight.map_or(reach, |sight| sight.min(reach)), centre_of_pressure(manifolds)),
                 [first, second].map(|shape| Collider { shape, shell: None }),
             );
             own.narrow_phase.find(colliders, &pose.into(), &query, &mut own.hints);

@@ -34,6 +34,8 @@ pub struct RungeKutta {
     /// Inertia added to a joint too stiff for an explicit method. It makes the joint's damping
     /// implicit, and being a torque inside the robot it leaves the momentum alone.
     leads: Vec<f64>,
+    /// For each joint that has one, the work that a unit of it has taken in the step.
+    absorbed: Vec<f64>,
 }
 
 /// What treating these gains implicitly adds to a joint's inertia.
@@ -65,6 +67,7 @@ impl RungeKutta {
             rate: state.clone(),
             driven: Vec::with_capacity(count),
             leads: vec![0.0; count],
+            absorbed: vec![0.0; count],
         }
     }
 
@@ -100,7 +103,8 @@ impl RungeKutta {
     ) -> Entry {
         let Mechanism { model, state: start, kinematics, loads, unreported, shoves, smooth, .. } = mechanism;
         let mut entry = Entry::default();
-        let (tree, Self { stage, rate, driven, leads }) = (&model.tree, &mut *self);
+        let is_stiff = self.is_stiff();
+        let (tree, Self { stage, rate, driven, leads, absorbed }) = (&model.tree, &mut *self);
         end.copy_from(start);
         for (share, weight) in STAGES {
             let elapsed = share * timestep;
@@ -150,24 +154,31 @@ impl RungeKutta {
                     -rate * (rate * error + 2.0 * (state.velocity[follower] - ratio * state.velocity[leader]))
                 },
             );
+            if is_stiff {
+                let powers = rate.velocity.as_slice().iter().zip(state.velocity.as_slice());
+                for (sum, (acceleration, speed)) in absorbed.iter_mut().zip(powers) {
+                    *sum = if share == 0.0 { 0.0 } else { *sum } + acceleration * speed * weight * timestep;
+                }
+            }
             add_scaled(end, weight * timestep, rate);
         }
         end.normalise(tree);
-        self.add_work_of_leads(mechanism, end, timestep, &mut entry);
+        if is_stiff {
+            self.add_work_of_leads(mechanism, timestep, &mut entry);
+        }
         entry
     }
 
     /// A lead holds back part of a motor's and a damper's effort, and so does a part of their work.
     #[inline]
-    fn add_work_of_leads(&self, mechanism: &Mechanism, end: &State, timestep: f64, entry: &mut Entry) {
+    fn add_work_of_leads(&self, mechanism: &Mechanism, timestep: f64, entry: &mut Entry) {
         let mut driven = self.driven.iter().peekable();
         for (index, (dof, &lead)) in mechanism.tree().dofs().iter().zip(&self.leads).enumerate() {
             let law = driven.next_if(|own| own.dof == index).map(|own| &own.law);
             if lead > 0.0 {
                 let motor = law.map_or(0.0, |law| implicit_inertia(law.stiffness, law.damping, timestep));
-                let gained = (end.velocity[index].powi(2) - mechanism.state.velocity[index].powi(2)) / 2.0;
                 let per_inertia =
-                    lead * gained / (motor + implicit_inertia(dof.stiffness, dof.damping, timestep));
+                    lead * self.absorbed[index] / (motor + implicit_inertia(dof.stiffness, dof.damping, timestep));
                 entry.supplied -= per_inertia * motor;
                 entry.friction += per_inertia * implicit_inertia(0.0, dof.damping, timestep);
             }

@@ -312,7 +312,7 @@ impl<'a> Fit<'a> {
     pub fn warnings(&self, outcome: &Outcome) -> Vec<Diagnostic> {
         let name = |index: usize| &self.unknowns[index].name;
         let confounded = outcome.confounded.iter().map(|group| {
-            let names = listed(&Vec::from_iter(group.iter().map(|&index| name(index))));
+            let names = listed(group.iter().map(|&index| name(index)));
             Diagnostic::warning(format!(
                 "the data cannot tell {names} apart: only a combination of them is fixed"
             ))
