@@ -27,13 +27,20 @@ def costs(name: str) -> dict[str, float]:
         table, owner, *_ = next(parts for parts in owners if parts[0] in ("robots", "objects"))
         body = simulation.robot(owner) if table == "robots" else simulation.object(owner)
         position, rpy = body.position, body.base_rpy if body.base_dofs else None
-        resets, settings = [], []
+        heavy = f"robots.{owner}.links.{body.links[len(body.links) // 2]}" if table == "robots" else f"objects.{owner}"
+        calls: dict[str, Callable[[], object]] = {
+            "`reset()`": simulation.reset,
+            "`set_state` at time zero": lambda: body.set_state(position, base_rpy=rpy),
+            "`configure` of a friction": lambda: simulation.configure({f"{table}.{owner}.friction": 0.9}),
+            "`configure` of a mass": lambda: simulation.configure({f"{heavy}.mass": 2.0}),
+        }
+        steps = []
         for _ in range(ROUNDS):
             simulation.reset()
-            step = mean_time(lambda: simulation.step(STEPS), 1) / STEPS
-            resets.append(mean_time(simulation.reset, CALLS) / step)
-            settings.append(mean_time(lambda: body.set_state(position, base_rpy=rpy), CALLS) / step)
-    return {"`reset()`": statistics.median(resets), "`set_state` at time zero": statistics.median(settings)}
+            steps.append(mean_time(lambda: simulation.step(STEPS), 1) / STEPS)
+        simulation.reset()
+        times = {name: statistics.median(mean_time(call, CALLS) for _ in range(ROUNDS)) for name, call in calls.items()}
+    return {name: own / statistics.median(steps) for name, own in times.items()}
 
 
 def main() -> None:

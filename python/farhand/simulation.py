@@ -191,8 +191,8 @@ class Simulation:
         if reply["rebuilt"]:
             self._is_rebuilt = True
             self._describe()
-        if reply["warnings"]:
-            warnings.warn("\n".join(reply["warnings"]), stacklevel=2)
+        if new := [one for one in reply["warnings"] if one.strip() not in self._link.warnings]:
+            warnings.warn("\n".join(new), stacklevel=2)
 
     def contacts(self) -> list["Contact"]:
         """The points at which things touched in the last step."""

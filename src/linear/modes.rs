@@ -59,7 +59,7 @@ impl Linear {
     /// From the slowest up. Free motions, and those that are over within a step, are left out.
     pub fn modes(&self) -> Option<Vec<Mode>> {
         /// A slower mode is a free motion, in rad/s, and one of which less is left after a step is over.
-        const FREE: f64 = 1e-6;
+        const FREE: f64 = 1e-5;
         const OVER: f64 = 1e-4;
 
         let size = self.a.nrows();

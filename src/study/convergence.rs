@@ -3,6 +3,8 @@
 /// The share of its error that a method of fourth order has left at half the step, and the most that counts as converging.
 const FASTEST: f64 = 1.0 / 16.0;
 const SLOWEST: f64 = 0.75;
+/// Roache's factor of safety on an extrapolation from three grids.
+const SAFETY: f64 = 1.25;
 
 /// Where three values are heading.
 #[derive(Clone, Copy)]
@@ -34,7 +36,7 @@ impl Convergence {
         } else if (-FASTEST..SLOWEST).contains(&(second / first)) {
             let ratio = (second / first).max(0.0);
             let limit = quarter - second * ratio / (1.0 - ratio);
-            Self { limit, error: (whole - limit).abs(), ratio: Some(ratio.max(FASTEST)) }
+            Self { limit, error: SAFETY * (whole - limit).abs(), ratio: Some(ratio.max(FASTEST)) }
         } else {
             Self { limit: quarter, error: spread + second.abs(), ratio: None }
         }

@@ -282,7 +282,7 @@ impl Verification<'_> {
         let results = findings.split_off(checks.len());
         let has_diverged = trials.iter().chain([&noisy]).any(|trial| trial.has_diverged);
         let chaotic = findings.iter().chain(&results).any(|finding| finding.chaotic);
-        let is_sound = !has_diverged && findings.iter().all(|finding| !finding.sensitive);
+        let is_sound = !has_diverged && !chaotic && findings.iter().all(|finding| !finding.sensitive);
         let longest = self.longest(&all, &trials[0], &longer, is_sound).filter(|_| !chaotic && !has_diverged);
         let diverged =
             trials[1..].iter().filter(|trial| trial.has_diverged).filter_map(|trial| trial.warnings.last());

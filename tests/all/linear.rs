@@ -102,7 +102,8 @@ fn a_craft_in_orbit_has_the_modes_of_clohessy_and_wiltshire() {
         (3.0 * n * n, 2.0 * n, -2.0 * n, -n * n);
     let (own, exact) = (matrix(&found["A"]).select_rows(&rows).select_columns(&rows), (slopes * 0.1).exp());
     assert_near("A", (own - exact).amax(), 0.0, 1e-4 * 0.1 * n * n);
-    assert_modes(&found, vec![[n, 0.0]; 2]);
+    // The third is that of a spin's axis, which stays while the frame turns.
+    assert_modes(&found, vec![[n, 0.0]; 3]);
 }
 
 #[test]

@@ -359,3 +359,50 @@ fn a_heap_sleeps_with_its_weight_on_the_floor_and_goes_on_from_a_snapshot_when_i
     });
     assert!(ends[0] == ends[1] && ends[0].y > 1e-3, "{ends:?}");
 }
+
+#[test]
+fn a_ball_that_rolls_very_slowly_keeps_its_speed() {
+    for speed in [1e-5, 1e-4, 1e-3] {
+        let text = format!(
+            "objects.floor.shape = 'ground'\nobjects.b = {{ shape = 'sphere', radius = 0.1, position = [0, 0, 0.1], \
+             linear_velocity = [{speed}, 0, 0], angular_velocity = [0, {}, 0] }}",
+            speed / 0.1
+        );
+        let mut run = rk4("", &text);
+        run.advance(10.0);
+        assert_near("its speed", run.get("objects.b.velocity.x") / speed, 1.0, 1e-3);
+    }
+}
+
+#[test]
+fn a_link_that_turns_by_radians_in_a_step_is_stopped_by_a_post() {
+    let blade = link(
+        "bob",
+        1.0,
+        "0.5 0 0",
+        [1e-3, 0.08, 0.08],
+        &collision("0.5 0 0", r#"<box size="1 0.02 0.02"/>"#),
+    );
+    for speed in [100.0, 250.0, 400.0] {
+        let text = format!(
+            "simulation.timestep = 0.005\nrobots.r = {{ urdf = 'r.urdf', joints.j.velocity = {speed} }}
+            objects.post = {{ shape = 'cylinder', radius = 0.02, length = 1, position = [0, 0.8, 0], fixed = true }}"
+        );
+        let angles = rk4(&one_joint("continuous", "0 0 1", "", &blade), &text)
+            .trace("robots.r.joints.j.position", 0.05);
+        assert_near("its farthest angle", peak(&angles), (0.03_f64 / 0.8).acos(), 0.02);
+    }
+}
+
+#[test]
+fn links_that_are_described_inside_each_other_are_named_and_left_alone() {
+    let ball =
+        |name: &str| link(name, 1.0, "0 0 0", [0.01; 3], &collision("0 0 0", r#"<sphere radius="0.1"/>"#));
+    let joints = joint("j", "continuous", ["a", "b"], "0.3 0 0", "0 0 1", "")
+        + &joint("k", "continuous", ["b", "c"], "-0.25 0.02 0", "0 0 1", "");
+    let text = "simulation.integrator = 'rk4'\nrobots.r = { urdf = 'r.urdf', self_collision = true }";
+    let (mut run, warnings) =
+        with_warnings(&scene(&urdf(&(ball("a") + &ball("b") + &ball("c") + &joints)), text));
+    assert!(warnings.contains("`a` and `c`"), "{warnings}");
+    assert_near("the first joint", peak(&run.trace("robots.r.joints.j.position", 0.2)), 0.0, 1e-12);
+}

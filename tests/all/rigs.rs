@@ -234,3 +234,13 @@ fn a_cable_breaks_at_its_load_and_says_so() {
         assert_eq!(run.alerts().iter().any(|alert| alert.message.contains("broke under")), breaks);
     }
 }
+
+#[test]
+fn a_snap_that_the_step_does_not_resolve_is_warned_of() {
+    let text = "simulation = { duration = 1, timestep = 0.02 }
+        objects.b = { shape = 'sphere', radius = 0.1, mass = 10, position = [0, 0, -1] }
+        tethers.t = { end.on = 'objects.b', length = 2, stiffness = 1e7 }";
+    let mut run = rk4("", text);
+    run.advance(1.0);
+    assert!(matches!(run.alerts(), [alert] if alert.message.contains("`tethers.t`")), "{:?}", run.alerts());
+}

@@ -176,3 +176,42 @@ fn one_that_starts_through_a_solid_is_refused_and_one_that_is_too_coarse_is_warn
         );
     }
 }
+
+#[test]
+fn a_post_with_no_friction_takes_none_at_a_long_step() {
+    let text = "simulation.timestep = 0.02
+        objects.post = { shape = 'cylinder', radius = 0.2, length = 2, rpy = ['90 deg', 0, 0], position = [0, 0, 4], fixed = true }
+        objects.b = { shape = 'sphere', radius = 0.1, mass = 50, position = [0.204, 0, 0], linear_velocity = [0, 0, 1] }
+        [tethers.t]
+        start.position = [-0.204, 0, 0]
+        end.on = 'objects.b'
+        through = [[-0.204, 0, 4.085], [-0.085, 0, 4.204], [0.085, 0, 4.204], [0.204, 0, 4.085]]
+        stiffness = 1e6
+        friction = 0
+        segments = 40
+        pay_out = -1";
+    let mut run = rk4("", text);
+    run.advance(1.5);
+    let pulls = run.trace("tethers.t.start.tension", 1.0);
+    assert_near("the mean pull", pulls.iter().sum::<f64>() / pulls.len() as f64 / (50.0 * G), 1.0, 0.02);
+}
+
+#[test]
+fn a_load_that_lands_with_its_slack_line_draped_over_it_is_not_jerked() {
+    for (step, spin) in [(0.005, 4.0), (0.01, 4.0), (0.002, 5.0), (0.005, -6.0)] {
+        let text = format!(
+            "simulation.timestep = {step}\nobjects.floor.shape = 'ground'
+            objects.b = {{ size = [0.3, 0.3, 0.3], mass = 10, position = [3, 0, 1], linear_velocity = [-1, 0, 0], angular_velocity = [0, {spin}, 1] }}
+            tethers.t = {{ start.position = [0, 0, 1], end = {{ on = 'objects.b', position = [-0.15, 0, 0] }}, length = 3.5, stiffness = 1e7, mass_per_length = 0.1 }}"
+        );
+        // The box has about 90 J to give.
+        let stored = rk4("", &text).trace("tethers.t.energy.elastic", 2.0);
+        assert_near(&format!("elastic energy at {step} s"), peak(&stored), 0.0, 90.0);
+    }
+}
+
+#[test]
+fn one_that_starts_through_a_thin_plate_is_refused() {
+    let text = "objects.p = { size = [0.02, 2, 2], position = [1.03, 0, 0], fixed = true }\ntethers.t.end.position = [2, 0, 0]";
+    assert!(refusal(text).contains("through `objects.p`"));
+}

@@ -28,6 +28,8 @@ ARM = {
 }
 EVERYTHING = ["robots", "sensors", "energy"]
 
+pytestmark = pytest.mark.filterwarnings("ignore:.*not plain URDF")
+
 
 @pytest.fixture(params=["engine", "program"])
 def make(request, monkeypatch):

@@ -1,5 +1,7 @@
 //! One cable's part in Newton's search for the velocities at the end of a step.
 
+use std::f64::consts::{FRAC_1_SQRT_2, PI};
+
 use nalgebra::{Matrix3, Matrix6};
 
 use super::cable::Cable;
@@ -279,6 +281,32 @@ impl Chain {
         has_switched
     }
 
+    /// The part of a contact's normal force that gives friction, where a wrap can multiply a tension by `gain` at most.
+    ///
+    /// A straight segment on an edge is a lever, whose own friction could hold any tension with a free tail. A cable cannot do that
+    /// unless it is pinched.
+    #[inline]
+    fn pressure(&self, index: usize, gain: f64) -> f64 {
+        let (own, last) = (&self.contacts[index], self.springs.len() - 1);
+        let sides = [own.segment.saturating_sub(1), (own.segment + usize::from(own.share > 0.0)).min(last)];
+        let tail = self.springs[sides[0]].tension.min(self.springs[sides[1]].tension).max(0.0);
+        let load = |node: usize| {
+            (self.loads[node].force - self.loads[node].resistance * self.velocities[node]).norm()
+        };
+        if own.force <= gain * tail {
+            return own.force;
+        }
+        let most = gain * (tail + load(own.segment) + load(own.segment + 1));
+        let is_near = |other: &&Contact| other.segment.abs_diff(own.segment) <= 1;
+        let before = self.contacts[..index].iter().rev().take_while(is_near);
+        let opposes = |other: &Contact| other.force > 0.0 && other.normal.dot(&own.normal) < -FRAC_1_SQRT_2;
+        if own.force <= most || before.chain(self.contacts[index..].iter().take_while(is_near)).any(opposes) {
+            own.force
+        } else {
+            most
+        }
+    }
+
     /// Moves the bounds of friction toward their loads by the share `following`, and returns whether the friction was off.
     ///
     /// Friction is a damper that gives Coulomb's force at the last iteration's speed, so it never adds energy.
@@ -286,12 +314,13 @@ impl Chain {
         /// The share by which all the friction may miss its law.
         const FRICTION: f64 = 5e-3;
 
-        let (mut whole, mut missed) = (0.0, 0.0);
-        for contact in &mut self.contacts {
+        let (mut whole, mut missed, gain) = (0.0, 0.0, 1.0 + libm::exp(friction * PI));
+        for index in 0..self.contacts.len() {
+            let (law, contact) = (friction * self.pressure(index, gain), &mut self.contacts[index]);
             let slip = contact.slip(&self.velocities, carriers);
-            contact.bound += following * (friction * contact.force - contact.bound);
+            contact.bound += following * (law - contact.bound);
             let viscosity = contact.bound / slip.max(self.creep);
-            whole += friction * contact.force;
+            whole += law;
             missed += (viscosity - std::mem::replace(&mut contact.viscosity, viscosity)).abs() * slip;
         }
         missed > FRICTION * whole

@@ -66,7 +66,12 @@ struct Scratch {
 
 impl Clone for Cables {
     fn clone(&self) -> Self {
-        Self { all: self.all.clone(), obstacles: self.obstacles.clone(), scratch: Scratch::default(), ..*self }
+        Self {
+            all: self.all.clone(),
+            obstacles: self.obstacles.clone(),
+            scratch: Scratch::default(),
+            ..*self
+        }
     }
 }
 

@@ -177,8 +177,8 @@ impl RungeKutta {
             let law = driven.next_if(|own| own.dof == index).map(|own| &own.law);
             if lead > 0.0 {
                 let motor = law.map_or(0.0, |law| implicit_inertia(law.stiffness, law.damping, timestep));
-                let per_inertia =
-                    lead * self.absorbed[index] / (motor + implicit_inertia(dof.stiffness, dof.damping, timestep));
+                let per_inertia = lead * self.absorbed[index]
+                    / (motor + implicit_inertia(dof.stiffness, dof.damping, timestep));
                 entry.supplied -= per_inertia * motor;
                 entry.friction += per_inertia * implicit_inertia(0.0, dof.damping, timestep);
             }
