@@ -38,7 +38,7 @@ impl Convergence {
             let limit = quarter - second * ratio / (1.0 - ratio);
             Self { limit, error: SAFETY * (whole - limit).abs(), ratio: Some(ratio.max(FASTEST)) }
         } else {
-            Self { limit: quarter, error: spread + second.abs(), ratio: None }
+            Self { limit: quarter, error: SAFETY * (spread + second.abs()), ratio: None }
         }
     }
 

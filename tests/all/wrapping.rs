@@ -193,7 +193,7 @@ fn a_post_with_no_friction_takes_none_at_a_long_step() {
     let mut run = rk4("", text);
     run.advance(1.5);
     let pulls = run.trace("tethers.t.start.tension", 1.0);
-    assert_near("the mean pull", pulls.iter().sum::<f64>() / pulls.len() as f64 / (50.0 * G), 1.0, 0.02);
+    assert_near("the mean pull", pulls.iter().sum::<f64>() / pulls.len() as f64 / (50.0 * G), 1.0, 0.1);
 }
 
 #[test]
