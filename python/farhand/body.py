@@ -146,8 +146,9 @@ class Body:
     ) -> Vector:
         """The joints' positions that put a link at a position or an attitude in the world, or at both.
 
-        The search starts from the present ones and keeps to the joints' ranges, and nothing moves. `axes` keeps some of
-        x, y, z, rx, ry and rz. A goal that is not reached raises `FarhandError`.
+        The search starts from the present ones, and from others if that fails. It keeps to the joints' ranges, and
+        nothing moves. `axes` keeps some of x, y, z, rx, ry and rz. A goal that is not reached raises
+        `FarhandError`.
         """
         given = [("position", position, 3), ("rpy", rpy, 3), ("quaternion", quaternion, 4)]
         goal = {name: as_finite(value, (size,), name).tolist() for name, value, size in given if value is not None}

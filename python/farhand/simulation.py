@@ -226,8 +226,8 @@ class Simulation:
         from farhand.results import LinearModel
 
         reply = self._link.ask("linearize", inputs=as_names(inputs, "inputs"), outputs=as_names(outputs, "outputs"))
-        if reply["warnings"]:
-            warnings.warn("\n".join(reply["warnings"]), stacklevel=2)
+        if said := reply["warnings"] + ["the modes could not be found"] * (reply["modes"] is None):
+            warnings.warn("\n".join(said), stacklevel=2)
         return LinearModel.of(reply)
 
     def snapshot(self) -> int:

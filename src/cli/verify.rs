@@ -31,6 +31,7 @@ pub struct Arguments {
 fn row(finding: &Finding) -> Vec<String> {
     let verdict = match (finding.sensitive, finding.passed) {
         _ if finding.chaotic => "CHAOTIC",
+        _ if finding.unbounded => "UNBOUNDED",
         (true, Some(_)) => "SENSITIVE",
         (true, None) => "inexact",
         (false, Some([false, ..])) => "fails",
@@ -52,9 +53,12 @@ fn summary(found: &Report) -> String {
         _ if found.chaotic => {
             "the motion is chaotic: a change of 1e-9 in the start moves the outcome too, so no step helps; sweep over starts instead".to_owned()
         }
+        _ if found.checks.iter().chain(&found.results).any(|finding| finding.unbounded) => {
+            "a value grows as the step shrinks, as a rigid impact's force does, so no step will do; give the surfaces a `contact_stiffness`".to_owned()
+        }
         Some(step) if step < found.timesteps[0] => format!("the longest step that should do is {step} s; verify it again there"),
         Some(step) => format!("the longest step that would do is {step} s"),
-        None => "no step can be recommended: a run diverges, or a value lies on its bound".to_owned(),
+        None => "no step can be recommended: a run diverges, even the shortest step loses most of the energy, or a value lies on its bound".to_owned(),
     };
     format!("{}\n  {advice}", table(&rows))
 }

@@ -37,6 +37,7 @@ pub struct Linear {
     pub drift: DVector<f64>,
     /// What the model leaves out.
     pub warnings: Vec<String>,
+    has_contact: bool,
 }
 
 /// C and D, from the slopes of the outputs before a step, on the state, and after it, on the state and the inputs.
@@ -75,6 +76,7 @@ fn probe(prober: &mut Prober<'_>, states: Vec<String>) -> Result<Linear, Diverge
     let drift = DVector::from(prober.state()) - first;
     prober.end = coordinates::states(prober.simulation.physics());
     let allowed = projection::projector(prober.simulation.physics(), &prober.coordinates);
+    let has_contact = !prober.simulation.physics().contacts().is_empty();
     let mut directions = DMatrix::identity(count + inputs.len(), count + inputs.len());
     directions.view_mut((0, 0), allowed.shape()).copy_from(&allowed);
 
@@ -120,6 +122,15 @@ fn probe(prober: &mut Prober<'_>, states: Vec<String>) -> Result<Linear, Diverge
         warnings
             .push(format!("the model has no states for `{}`, so its pull is wrong", cable.properties.key));
     }
+    for (row, name) in outputs.iter().map(|&id| &signals.info(id).name).enumerate() {
+        if prober.jumps.contains(&(count + row)) || prober.jumps.contains(&(count + outputs.len() + row)) {
+            warnings.push(format!("`{name}` jumps at this state, so its slopes mean nothing"));
+        } else if name.starts_with("sensors.")
+            && c.row(row).iter().chain(d.row(row).iter()).all(|own| *own == 0.0)
+        {
+            warnings.push(format!("`{name}` does not answer small offsets; see whether its sensor has a resolution, a rate or a delay"));
+        }
+    }
     let names = |ids: &[SignalId]| ids.iter().map(|&id| signals.info(id).name.clone()).collect();
     let (time, timestep) = (prober.origin.physics().time(), prober.origin.physics().stepping().timestep);
     Ok(Linear {
@@ -134,6 +145,7 @@ fn probe(prober: &mut Prober<'_>, states: Vec<String>) -> Result<Linear, Diverge
         d,
         drift,
         warnings,
+        has_contact,
     })
 }
 

@@ -46,12 +46,15 @@ fn eigenvalues(mut matrix: DMatrix<f64>) -> Option<Vec<[f64; 2]>> {
     // nalgebra's iteration can cycle on a matrix of regular structure, which a reflection does away with.
     let normal = DVector::from_fn(size, |row, _| libm::sin(1.0 + row as f64)).normalize();
     let reflection = DMatrix::identity(size, size) - &normal * normal.transpose() * 2.0;
-    let schur = (1..8).find_map(|attempt| {
-        let form = matrix.clone().try_schur(f64::EPSILON * f64::from(attempt * attempt), 300 * size);
+    // It also deflates only against the diagonal, and so not among many zero eigenvalues. A shift makes that test absolute.
+    let attempts = [(1.0, 0.0), (4.0, 0.0), (1.0, 2.0), (16.0, 2.0), (1e3, 2.0), (1e5, 2.0)];
+    let (schur, shift) = attempts.into_iter().find_map(|(ulps, shift)| {
+        let form =
+            (&matrix + DMatrix::identity(size, size) * shift).try_schur(f64::EPSILON * ulps, 100 * size);
         matrix = &reflection * &matrix * &reflection;
-        form
+        form.map(|form| (form, shift))
     })?;
-    found.extend(schur.complex_eigenvalues().iter().map(|own| [own.re, own.im]));
+    found.extend(schur.complex_eigenvalues().iter().map(|own| [own.re - shift, own.im]));
     Some(found)
 }
 
@@ -61,6 +64,8 @@ impl Linear {
         /// A slower mode is a free motion, in rad/s, and one of which less is left after a step is over.
         const FREE: f64 = 1e-5;
         const OVER: f64 = 1e-4;
+        /// Where something touches, the solver's tolerance hides a mode that changes by a smaller share in a step.
+        const HIDDEN: f64 = 2e-5;
 
         let size = self.a.nrows();
         let changes = eigenvalues(&self.a - DMatrix::identity(size, size))?;
@@ -69,7 +74,8 @@ impl Linear {
             real: libm::log1p(2.0 * re + re * re + im * im) / (2.0 * self.timestep),
             imaginary: libm::atan2(im, 1.0 + re) / self.timestep,
         };
-        let mut modes: Vec<_> = lasting.map(mode).filter(|mode| mode.frequency() > FREE).collect();
+        let slowest = if self.has_contact { FREE.max(HIDDEN / self.timestep) } else { FREE };
+        let mut modes: Vec<_> = lasting.map(mode).filter(|mode| mode.frequency() > slowest).collect();
         modes.sort_by(|a, b| a.frequency().total_cmp(&b.frequency()));
         Some(modes)
     }

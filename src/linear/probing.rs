@@ -1,11 +1,14 @@
 //! Takes a step from beside a state, and finds slopes from such steps.
 
+use std::collections::BTreeSet;
+
 use nalgebra::{DMatrix, DVector};
 
 use super::coordinates::{Coordinates, states};
 use crate::dynamics::State;
 use crate::physics::Divergence;
 use crate::simulation::{SignalId, Signals, Simulation, Snapshot};
+use crate::spatial::wrap_angle;
 
 /// A run that can be stepped again and again from beside one state.
 pub struct Prober<'a> {
@@ -17,12 +20,19 @@ pub struct Prober<'a> {
     /// The mechanisms' states at the origin, and a step after it.
     pub start: Vec<State>,
     pub end: Vec<State>,
+    /// The rows whose slopes have been found to span a discontinuity.
+    pub jumps: BTreeSet<usize>,
+    /// For each output that is an angle which wraps, its value at the origin.
+    angles: Vec<Option<f64>>,
 }
 
 impl Prober<'_> {
     fn read(&mut self) -> Vec<f64> {
         let signals = self.simulation.some_signals(self.outputs);
-        self.outputs.iter().map(|&id| signals.get(id)).collect()
+        let unwrapped = |(&id, angle): (&SignalId, &Option<f64>)| {
+            angle.map_or(signals.get(id), |first| wrap_angle(signals.get(id) - first))
+        };
+        self.outputs.iter().zip(&self.angles).map(unwrapped).collect()
     }
 
     /// The mechanisms' offsets from the state a step after the origin, and then the devices' states.
@@ -92,6 +102,8 @@ impl Prober<'_> {
         rounding: &DVector<f64>,
     ) -> Result<DVector<f64>, Divergence> {
         const PROBES: [f64; 6] = [1e-7, 1e-6, 1e-5, 1e-4, 1e-3, 1e-2];
+        /// The least that counts as a jump, in SI units.
+        const JUMP: f64 = 1e-4;
 
         let (mut slopes, mut doubts) =
             (DVector::<f64>::zeros(rounding.len()), DVector::repeat(rounding.len(), f64::INFINITY));
@@ -112,6 +124,10 @@ impl Prober<'_> {
             };
             for (row, slope) in found.iter().enumerate() {
                 let doubt = (rounding[row] + misplaced * slope.abs()) / size;
+                // Across a jump a probe ten times as large gives a tenth of the slope.
+                if index == 1 && (slopes[row] / slope - 10.0).abs() < 1.0 && slope.abs() * size > JUMP {
+                    self.jumps.insert(row);
+                }
                 let is_current = index == 0 || doubts[row] <= 20.0 * doubt;
                 if is_current && (slope - slopes[row]).abs() <= doubts[row] {
                     (slopes[row], doubts[row]) = (*slope, doubt);
@@ -139,15 +155,20 @@ impl Prober<'_> {
         let predicted = (0..steps).fold(first.into_owned(), |state, _| a * state + &input);
         let found = (up - down) / 2.0;
         let moved = (&found - first).norm().max((&predicted - first).norm()).max(1e-3 * first.norm());
-        (found - predicted).norm() / moved.max(f64::MIN_POSITIVE)
+        (found - predicted).norm() / moved.max(1e-9 * offsets.norm()).max(f64::MIN_POSITIVE)
     }
 }
 
 impl<'a> Prober<'a> {
     pub fn new(simulation: &'a mut Simulation, inputs: &'a [SignalId], outputs: &'a [SignalId]) -> Self {
         let (coordinates, start) = (Coordinates::new(simulation.physics()), states(simulation.physics()));
+        let origin = simulation.snapshot();
+        let signals = simulation.some_signals(outputs);
+        let angle = |&id: &SignalId| signals.info(id).name.contains(".rpy.").then(|| signals.get(id));
         Self {
-            origin: simulation.snapshot(),
+            angles: outputs.iter().map(angle).collect(),
+            jumps: BTreeSet::new(),
+            origin,
             end: start.clone(),
             simulation,
             coordinates,

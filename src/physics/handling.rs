@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::collision::Shapes;
-use super::state::{Action, Mechanism, MechanismId, Part, Shove};
+use super::state::{Action, Contact, Mechanism, MechanismId, Part, Shove};
 use super::{Physics, Stepper};
 use crate::dynamics::State;
 use crate::spatial::{Vec3, Wrench};
@@ -63,8 +63,16 @@ impl Physics {
         }
     }
 
-    /// Moves a mechanism so little that the stepper's contacts and warm starts still hold.
+    /// Moves a mechanism so little that the stepper's rigid contacts and warm starts still hold.
     pub(crate) fn nudge(&mut self, id: MechanismId, state: &State) {
+        // A compliant contact that is remembered would keep its energy, and not its stiffness.
+        let is_pressed = |contact: &Contact| {
+            contact.parts.iter().any(|part| part.mechanism == id)
+                && self.surface_of(contact).compliance.is_some()
+        };
+        if self.contacts().iter().any(is_pressed) {
+            return self.set_state(id, state);
+        }
         self.hand_over(id, |world| world.mechanisms[id.0].accept(state));
         if let Stepper::Rk4(stepper) = &mut self.stepper {
             stepper.wake();

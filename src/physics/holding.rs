@@ -3,7 +3,7 @@
 use nalgebra::{RowDVector, Vector6};
 
 use super::Physics;
-use super::state::{Contact, Mechanism, MechanismId, Part};
+use super::state::{Contact, Mechanism, MechanismId, Part, Surface};
 use crate::dynamics::jacobian;
 use crate::spatial::{Pose, Vec3, Wrench, tangents};
 
@@ -44,21 +44,26 @@ impl Physics {
         HeldMotion { parts: parts.iter().zip([-1.0, 1.0]).map(own).collect(), is_holonomic }
     }
 
-    fn held_by_contact(&self, Contact { parts, point, normal, .. }: &Contact) -> Vec<HeldMotion> {
+    pub(super) fn surface_of(&self, contact: &Contact) -> Surface {
+        let [first, second] =
+            contact.parts.map(|part| self.mechanism(part.mechanism).model.surfaces[part.link.0]);
+        first.against(&second)
+    }
+
+    fn held_by_contact(&self, contact @ Contact { parts, point, normal, .. }: &Contact) -> Vec<HeldMotion> {
         let sides = parts.map(|part| (self.mechanism(part.mechanism), part.link));
-        let [first, second] = sides.map(|(mechanism, link)| mechanism.model.surfaces[link.0]);
         let [carrying, moving] =
             sides.map(|(mechanism, link)| mechanism.velocity_at(mechanism.tree().frame(link).body, point));
-        let surface = first.against(&second);
+        let surface = self.surface_of(contact);
         let sticks = surface.friction > 0.0 && (moving - carrying).cross(normal).norm() < REST;
         let along = |axis: Vec3, is_normal| {
             self.held_motion(*parts, point, Wrench::new(axis, Vec3::zeros()), is_normal)
         };
         let across = tangents(normal).into_iter().filter(|_| sticks).map(|axis| along(axis, false));
-        if surface.compliance.is_some() { Vec::new() } else { across.chain([along(*normal, true)]).collect() }
+        across.chain(surface.compliance.is_none().then(|| along(*normal, true))).collect()
     }
 
-    /// Those of the last step's rigid contacts, of closures, of joints at their limits, and of dry friction at rest.
+    /// Those of the last step's rigid contacts, of friction that sticks, of closures, of joints at their limits, and of dry friction at rest.
     pub(crate) fn held_motions(&self) -> Vec<HeldMotion> {
         let mut all: Vec<_> =
             self.contacts().iter().flat_map(|contact| self.held_by_contact(contact)).collect();

@@ -85,11 +85,13 @@ impl Server {
         configured: IndexMap<String, Value>,
     ) -> Result<Vec<Diagnostic>, Problem> {
         let (mut scene, mut warnings) = (self.scene().clone(), Vec::new());
-        edits.into_iter().try_for_each(|edit| scene.apply_anew(edit))?;
+        edits
+            .into_iter()
+            .try_for_each(|edit| scene.check_entry(&edit.key).and_then(|()| scene.apply_anew(edit)))?;
         let (origin, simulation) = Origin::spawned((*self.origin.spawner).clone(), scene, &mut warnings)?;
         if !simulation.world().resource::<Signals>().same_names(self.signals()) {
             return Err(Problem::new("these values would change which signals the scene has")
-                .help("load the scene again with them"));
+                .help("check the spelling of each name in their keys, or load the scene again with them"));
         }
         let mut fresh =
             Self { seed: self.seed, ..Self::of(Arc::new(Origin { configured, ..origin }), simulation) };

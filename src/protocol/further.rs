@@ -155,7 +155,7 @@ pub enum FurtherRequest {
         /// Where the force acts, in the link's frame. The default is its centre of mass.
         point: Option<[f64; 3]>,
     },
-    /// Gives the joints' `position` that brings a link nearest to a goal, searched for from the present one, with the `miss` that is left and whether the goal is `reached`. Nothing moves.
+    /// Gives the joints' `position` that brings a link nearest to a goal, searched for from the present one and then from others, with the `miss` that is left and whether the goal is `reached`. Nothing moves.
     InverseKinematics(Box<Goal>),
     /// Gives what `farhand linearize --json` does, about the present state.
     Linearize {

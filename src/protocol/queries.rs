@@ -1,11 +1,15 @@
 //! Contacts, distances, inverse kinematics and held wrenches, as a client asks for them.
 
+use std::f64::consts::PI;
+
 use nalgebra::{Quaternion, UnitQuaternion};
+use rand::{RngExt, SeedableRng};
+use rand_pcg::Pcg64;
 use serde_json::{Value, json};
 
 use super::bodies;
 use super::further::Goal;
-use crate::dynamics::{Axes, inverse_kinematics as solve};
+use crate::dynamics::{Axes, inverse_kinematics as solve, jacobian};
 use crate::input::Problem;
 use crate::model::LinkId;
 use crate::physics::{Contact, Part, Physics};
@@ -64,6 +68,9 @@ pub fn distance(physics: &Physics, between: &[String; 2]) -> Result<Value, Probl
 }
 
 pub fn inverse_kinematics(physics: &Physics, goal: &Goal) -> Result<Value, Problem> {
+    /// The search is local, so one that fails starts again from so many other poses.
+    const RESTARTS: usize = 40;
+
     let mechanism = physics.mechanism(bodies::find(physics, goal.of.as_deref())?);
     let link =
         goal.link.as_ref().map_or(Ok(mechanism.robot().tip()), |name| mechanism.robot().find_link(name))?;
@@ -89,7 +96,28 @@ pub fn inverse_kinematics(physics: &Physics, goal: &Goal) -> Result<Value, Probl
     let (now, mut state) = (mechanism.pose(link), mechanism.state().clone());
     let pose =
         Pose::from_parts(goal.position.map_or(now.translation, Into::into), attitude.unwrap_or(now.rotation));
-    let reach = solve(mechanism.tree(), &mut state, link, &pose, &axes);
+    let (tree, mut noise) = (mechanism.tree(), Pcg64::seed_from_u64(0));
+    let mut reach = solve(tree, &mut state, link, &pose, &axes);
+    for _ in 0..RESTARTS {
+        if reach.reached() {
+            break;
+        }
+        let mut other = mechanism.state().clone();
+        let moves = jacobian(tree, mechanism.kinematics(), link);
+        for (index, dof) in tree.dofs().iter().enumerate().skip(tree.base_dofs()) {
+            if let Some(place) = dof.position.filter(|_| moves.column(index).amax() > 0.0) {
+                let now = other.position[place];
+                let [lower, upper] = dof.range.unwrap_or([now - PI, now + PI]);
+                let [lower, upper] = [lower.max(now - PI), upper.min(now + PI)];
+                other.position[place] = lower + (upper - lower) * noise.random::<f64>();
+            }
+        }
+        other.follow_mimics(tree);
+        let found = solve(tree, &mut other, link, &pose, &axes);
+        if found.reached() {
+            (state, reach) = (other, found);
+        }
+    }
     let positions = bodies::positions(mechanism.tree(), &state);
     let joints = &positions.as_slice()[mechanism.tree().base_dofs()..];
     Ok(json!({ "position": joints, "miss": reach.error, "reached": reach.reached() }))

@@ -169,6 +169,20 @@ impl Scene {
         self.apply(edit)
     }
 
+    /// Fails if a key is of an entry of a list that the scene does not write, whose other entries are then unknown.
+    pub(crate) fn check_entry(&self, key: &[String]) -> Result<(), Diagnostic> {
+        match key.split_last() {
+            Some((last, list)) if last.parse::<usize>().is_ok() && self.value(list).is_none() => {
+                let list = list.join(".");
+                Err(Diagnostic::error(format!(
+                    "the scene does not give `{list}`, so one entry of it cannot be changed"
+                ))
+                .help(format!("give the whole list first, as in `{list} = [...]`")))
+            }
+            _ => Ok(()),
+        }
+    }
+
     /// The changes made since the file was read, in order.
     pub fn edits(&self) -> &[Edit] {
         &self.edits

@@ -3,6 +3,8 @@
 /// The share of its error that a method of fourth order has left at half the step, and the most that counts as converging.
 const FASTEST: f64 = 1.0 / 16.0;
 const SLOWEST: f64 = 0.75;
+/// The share of a value, or of one unit, that is rounding.
+pub const ROUNDING: f64 = 1e-12;
 /// Roache's factor of safety on an extrapolation from three grids.
 const SAFETY: f64 = 1.25;
 
@@ -21,9 +23,6 @@ impl Convergence {
     /// By Richardson's extrapolation, at the order that the values show. Where they show none, the error is their spread and the
     /// last change.
     pub fn of([whole, half, quarter]: [f64; 3]) -> Self {
-        /// The share of a value that is rounding.
-        const ROUNDING: f64 = 1e-12;
-
         let (first, second) = (whole - half, half - quarter);
         let spread = first.abs().max(second.abs()).max((whole - quarter).abs());
         let is_alike = |other: f64| other == whole || other.is_nan() && whole.is_nan();
@@ -31,7 +30,7 @@ impl Convergence {
             Self { limit: whole, error: 0.0, ratio: Some(FASTEST) }
         } else if !(first + second).is_finite() {
             Self { limit: quarter, error: f64::INFINITY, ratio: None }
-        } else if spread <= ROUNDING * whole.abs() {
+        } else if spread <= ROUNDING * whole.abs().max(1.0) {
             Self { limit: quarter, error: spread, ratio: Some(FASTEST) }
         } else if (-FASTEST..SLOWEST).contains(&(second / first)) {
             let ratio = (second / first).max(0.0);
@@ -40,6 +39,13 @@ impl Convergence {
         } else {
             Self { limit: quarter, error: SAFETY * (spread + second.abs()), ratio: None }
         }
+    }
+
+    /// Whether three values grow as the step shrinks, as the force of a rigid impact does.
+    pub fn is_unbounded([whole, half, quarter]: [f64; 3]) -> bool {
+        /// The least factor between two of them.
+        const GROWTH: f64 = 1.3;
+        half / whole > GROWTH && quarter / half > GROWTH && (quarter - half) / (half - whole) > GROWTH
     }
 
     /// How often the step must be halved for the error to fall to `allowed`. With no order to go by, the first is taken.

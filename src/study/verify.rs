@@ -6,7 +6,7 @@
 use rayon::prelude::*;
 use serde::Serialize;
 
-use super::convergence::Convergence;
+use super::convergence::{Convergence, ROUNDING};
 use super::measure::Measure;
 use super::sweep::complete;
 use crate::input::{Diagnostic, Place};
@@ -20,6 +20,8 @@ const FINER: [f64; 3] = [1.0, 0.5, 0.25];
 const LONGER: [f64; 3] = [2.0, 4.0, 8.0];
 /// The change of the starting state, in SI units, by which chaos is looked for.
 const NUDGE: f64 = 1e-9;
+/// A run whose residual is this share of the energy that moved has not resolved its motion.
+const UNRESOLVED: f64 = 0.5;
 
 /// What is asked.
 pub struct Verification<'a> {
@@ -50,6 +52,8 @@ pub struct Finding {
     /// For a check, whether its verdict is in doubt. For a result, whether its error is above the tolerance.
     pub sensitive: bool,
     pub chaotic: bool,
+    /// Whether it grows without limit as the step shrinks.
+    pub unbounded: bool,
 }
 
 /// What was found.
@@ -72,6 +76,8 @@ struct Trial {
     values: Vec<f64>,
     warnings: Vec<String>,
     has_diverged: bool,
+    /// The residual's share of the energy that moved, if the ledger warns of it.
+    imbalance: Option<f64>,
 }
 
 /// One of those numbers over the runs.
@@ -115,7 +121,7 @@ impl Quantity<'_> {
         let (measures, error) = (self.measures(), self.convergence().error);
         match self.within {
             Some(_) => error > measures[0].abs() || error == f64::INFINITY,
-            None => error > self.allowed(tolerance) || error == f64::INFINITY,
+            None => error > self.allowed(tolerance).max(ROUNDING) || error == f64::INFINITY,
         }
     }
 }
@@ -206,6 +212,7 @@ impl Verification<'_> {
             values: values.map(|value| if has_diverged { f64::NAN } else { value }).collect(),
             warnings: simulation.alerts().iter().map(ToString::to_string).chain(diverged).collect(),
             has_diverged,
+            imbalance: simulation.physics().ledger().imbalance.map(|own| own.share),
         })
     }
 
@@ -232,9 +239,11 @@ impl Verification<'_> {
                 let (found, limit) = (quantity.measure(trial), quantity.convergence().limit);
                 found == limit
                     || found.is_nan() && limit.is_nan()
-                    || (found - limit).abs() <= quantity.allowed(self.tolerance)
+                    || (found - limit).abs() <= quantity.allowed(self.tolerance).max(ROUNDING)
             };
-            trial.warnings.len() <= own.warnings.len() && quantities.iter().all(holds)
+            trial.imbalance.is_none()
+                && trial.warnings.len() <= own.warnings.len()
+                && quantities.iter().all(holds)
         };
         let doublings =
             longer.iter().take_while(|trial| most == 0 && trial.as_ref().is_some_and(does)).count();
@@ -282,8 +291,14 @@ impl Verification<'_> {
         let results = findings.split_off(checks.len());
         let has_diverged = trials.iter().chain([&noisy]).any(|trial| trial.has_diverged);
         let chaotic = findings.iter().chain(&results).any(|finding| finding.chaotic);
-        let is_sound = !has_diverged && !chaotic && findings.iter().all(|finding| !finding.sensitive);
-        let longest = self.longest(&all, &trials[0], &longer, is_sound).filter(|_| !chaotic && !has_diverged);
+        let is_hopeless =
+            has_diverged || chaotic || findings.iter().chain(&results).any(|finding| finding.unbounded);
+        // Runs that all lose the motion agree with each other.
+        let is_unresolved =
+            trials.iter().all(|trial| trial.imbalance.is_some_and(|share| share > UNRESOLVED));
+        let is_sound = !is_hopeless && !is_unresolved && findings.iter().all(|finding| !finding.sensitive);
+        let longest =
+            self.longest(&all, &trials[0], &longer, is_sound).filter(|_| !is_hopeless && !is_unresolved);
         let diverged =
             trials[1..].iter().filter(|trial| trial.has_diverged).filter_map(|trial| trial.warnings.last());
         Ok(Report {
@@ -321,10 +336,12 @@ impl Verification<'_> {
         let (convergence, measures) = (quantity.convergence(), quantity.measures());
         let sensitive = doubted.is_some() || is_check && passed != [passed[0]; 3];
         let moved = nudged.map_or(0.0, |trial| (quantity.measure(trial) - measures[0]).abs());
+        let values = [0, 1, 2].map(|trial| quantity.value(&quantity.trials[trial]));
         Finding {
             name: name.to_owned(),
             unit,
-            values: [0, 1, 2].map(|trial| quantity.value(&quantity.trials[trial])),
+            values,
+            unbounded: sensitive && Convergence::is_unbounded(values),
             error: convergence.error,
             order: convergence.ratio.filter(|_| convergence.error > 0.0).map(|ratio| -libm::log2(ratio)),
             margin: is_check.then_some(measures[0]),

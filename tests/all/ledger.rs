@@ -136,3 +136,50 @@ fn a_scene_that_names_no_integrator_is_told_which_ran() {
     );
     assert!(!folder.farhand("run s.toml --set simulation.integrator=rapier").stdout.contains("rk4"));
 }
+
+#[test]
+fn a_latch_takes_the_energy_of_an_inelastic_impact() {
+    let text = "objects.a = { size = [0.2, 0.2, 0.2], mass = 2, linear_velocity = [1, 0, 0] }
+        objects.b = { size = [0.2, 0.2, 0.2], mass = 6, position = [2, 0, 0] }
+        closures.l = { links = ['objects.a', 'objects.b'], closed = false }
+        events = [{ time = 0.2, close = 'l' }]";
+    each_integrator_with(&format!("{SPACE}{text}"), |name, mut run| {
+        run.advance(1.0);
+        assert_dissipated(name, &mut run, 1.5 / 2.0);
+    });
+}
+
+#[test]
+fn a_ball_loses_two_sevenths_until_it_rolls_and_then_nothing() {
+    let ball = "objects.b = { shape = 'sphere', radius = 0.1, mass = 2, position = [0, 0, 0.1], linear_velocity = [2, 0, 0], friction = 0.3 }";
+    each_integrator_with(&format!("{FLOOR}{ball}"), |name, mut run| {
+        run.advance(5.0);
+        assert_dissipated(name, &mut run, 4.0 * 2.0 / 7.0);
+        assert!(run.alerts().is_empty(), "{:?}", run.alerts());
+    });
+}
+
+#[test]
+fn the_books_of_a_box_in_steep_waves_balance() {
+    let text = "simulation.timestep = 0.002\nenvironment.fluid = { surface = 0, waves = { height = 0.8, period = 2.5, direction = 0.4 } }
+        objects.b = { size = [1, 0.6, 0.3], density = 500 }";
+    let mut run = rk4("", text);
+    run.advance(4.0);
+    let ledger = run.physics().ledger();
+    assert_near("the residual", ledger.worst_residual / ledger.moved, 0.0, 2e-3);
+}
+
+#[test]
+fn a_spring_at_the_edge_of_what_the_step_resolves_is_not_pumped() {
+    for step in [2e-4, 2.5e-4, 3e-4, 4e-4] {
+        let text = format!(
+            "{SPACE}simulation.timestep = {step}\nrobots.r = {{ urdf = 'r.urdf', joints.j = {{ position = 0.01, stiffness = 8.5e6 }} }}"
+        );
+        assert_near(
+            "its swing",
+            peak(&rk4(&pendulum(""), &text).trace("robots.r.joints.j.position", 0.5)),
+            0.0,
+            0.0101,
+        );
+    }
+}

@@ -134,3 +134,22 @@ fn a_bode_plot_is_drawn_and_wrong_names_are_refused() {
     assert_refused(&folder.farhand("linearize s.toml --output angle"), &["`angle`"]);
     assert_refused(&folder.farhand("linearize s.toml --at 99"), &["`--at`"]);
 }
+
+#[test]
+fn a_box_that_has_settled_on_a_compliant_floor_has_its_spring() {
+    let text = "objects.floor.shape = 'ground'\nsimulation.timestep = 1e-4
+        objects.b = { size = [0.2, 0.2, 0.2], mass = 2, position = [0, 0, 0.0998038], contact_stiffness = 1e5, contact_damping = 5 }";
+    let found = model("", text, "--at 0.2");
+    let modes = found["modes"].as_array().unwrap();
+    let misses =
+        modes.iter().map(|mode| (mode["angular_frequency"].as_f64().unwrap() / 5e4_f64.sqrt() - 1.0).abs());
+    assert_near("its heave", misses.fold(1.0, f64::min), 0.0, 1e-3);
+    assert!(modes.iter().all(|mode| mode["damping_ratio"].as_f64().unwrap() > 0.0), "{modes:?}");
+}
+
+#[test]
+fn an_angle_that_wraps_has_its_slope_and_a_jump_is_warned_of() {
+    let text = "environment.gravity = [0, 0, 0]\nobjects.b.rpy = [0, 0, '180 deg']";
+    assert_near("the slope of yaw", matrix(&model("", text, "--output objects.b.rpy.z")["C"])[5], 1.0, 1e-6);
+    assert!(model("", text, "--output objects.b.quaternion.z")["warnings"].to_string().contains("jumps"));
+}

@@ -85,3 +85,14 @@ fn what_cannot_be_verified_is_refused() {
     assert_refused(&oscillator("").farhand("verify s.toml"), &["no checks", "--result"]);
     assert_refused(&oscillator("").farhand("verify s.toml --result last(speed)"), &["`speed`"]);
 }
+
+#[test]
+fn a_rigid_impacts_force_has_no_limit_and_rounding_is_no_error() {
+    let scene = "format = 1\nsimulation = { duration = 0.5, integrator = 'rk4' }\nobjects.floor.shape = 'ground'
+        objects.b = { shape = 'sphere', position = [0, 0, 1], linear_velocity = [1, 0, 0], restitution = 0.5 }";
+    let folder = Folder::with(&[("s.toml", scene)]);
+    let outcome = folder.farhand("verify s.toml --result peak(objects.b.contact.force.z)");
+    assert!(outcome.status == 1 && outcome.stdout.contains("no step will do"), "{}", outcome.stdout);
+    let found = folder.farhand("verify s.toml --json --result last(objects.b.position.y)").json();
+    assert_eq!(found["results"][0]["sensitive"], false);
+}

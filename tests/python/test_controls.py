@@ -82,6 +82,9 @@ def test_contacts_carry_the_weight_and_distances_are_those_of_the_shapes(make):
         assert run.distance("objects.block", "objects.ball") == pytest.approx(0.75)
         run.object("ball").set_state(base_position=[0, 0.2, 0.1])
         assert run.distance("objects.block", "objects.ball") == pytest.approx(-0.05)
+        run.object("ball").set_state(base_position=[0, 1, 0.099])
+        sunk = [run.distance(*["objects.ball", "objects.floor"][::order]) for order in (1, -1)]
+        assert sunk == pytest.approx([-0.001, -0.001])
 
 
 def test_a_wrench_holds_until_it_is_set_again(make):
@@ -107,6 +110,12 @@ def test_inverse_dynamics_and_kinematics_undo_the_forward_ones(make):
         arm.set_state([0, -0.7, 0.9, 0, 0.5, 0.3])
         arm.set_state(arm.inverse_kinematics(goal[:3], goal[3:], link="tool0"))
         assert run.read(*tool) == pytest.approx(goal, abs=1e-6)
+        for angles in np.random.default_rng(0).uniform(-3, 3, (20, 6)):
+            arm.set_state(angles)
+            goal = run.read(*tool)
+            arm.set_state(np.zeros(6))
+            arm.set_state(arm.inverse_kinematics(goal[:3], goal[3:], link="tool0"))
+            assert run.read(*tool) == pytest.approx(goal, abs=1e-6)
         with pytest.raises(FarhandError, match="does not reach"):
             arm.inverse_kinematics([5, 0, 0])
 

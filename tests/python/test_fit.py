@@ -158,6 +158,7 @@ def test_a_fit_that_does_not_converge_says_so(tmp_path, surge):
     [
         (["--parameter=simulation.integrator=1"], "`simulation.integrator` is not a number"),
         (["--parameter=objects.rov.mas=1"], "objects.rov.mas"),
+        (["--parameter=objects.rov.inertia.1=1"], "does not give `objects.rov.inertia`"),
         (["--signal=objects.rov.position.x"], "no column `objects.rov.position.x`"),
         (["--set=simulation.duration=5"], "outside the run's time"),
     ],
@@ -165,3 +166,12 @@ def test_a_fit_that_does_not_converge_says_so(tmp_path, surge):
 def test_bad_input_is_refused_by_name(tmp_path, surge, arguments, cause):
     outcome = fit(rov(tmp_path, surge), OF_ROV, *arguments)
     assert outcome.returncode == 2 and cause in outcome.stderr
+
+
+def test_commands_that_are_chopped_within_a_step_count_by_their_mean(tmp_path):
+    def chopped(time, _):
+        return 4 * np.cos(3 * time) * (round(time / 0.0005) % 4 != 2)
+
+    swing(tmp_path, np.arange(4001) * 0.0005, chopped, [0, 0], 0)(0)
+    outcome = fit(tmp_path, ["robots.r.links.tool.mass=1", "robots.r.joints.j.damping=0.3"], "--json")
+    assert np.abs(scores(outcome, {"robots.r.links.tool.mass": 1.7, "robots.r.joints.j.damping": 0.15})).max() < 4

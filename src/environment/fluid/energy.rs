@@ -20,8 +20,10 @@ pub(in crate::environment) struct Passage {
     pub current_rate: Vec3,
     /// A νᵣ.
     pub impulse: Wrench,
-    /// How fast its submerged share grows, and the rate at which the slam takes that impulse, in 1/s.
+    /// How fast its submerged share grows by its motion through the water, and in all, and the rate at which the slam takes that
+    /// impulse, in 1/s.
     pub sinking: f64,
+    pub wetting: f64,
     pub slam: f64,
 }
 
@@ -79,7 +81,7 @@ impl Hull {
     ) -> Exchange {
         let mut exchange = Exchange { resisting: loads.drag, ..Exchange::default() };
         let Some(fluid) = &environment.fluid else { return exchange };
-        let Passage { twist, current, current_rate, impulse, mut sinking, slam } = *passage;
+        let Passage { twist, current, current_rate, impulse, mut sinking, wetting, slam } = *passage;
         let (relative, engaged) = (Twist::new(twist.linear - current, twist.angular), loads.engaged);
         let engaging = if engaged < 1.0 { sinking / self.draught } else { 0.0 };
         if engaging != 0.0 {
@@ -91,7 +93,8 @@ impl Hull {
             let inertial = momentum.force.dot(&(current_rate - twist.angular.cross(&current)))
                 - twist.dot(&(relative.cross_wrench(&impulse) + impulse * slam));
             exchange.loss += loads.drag.force.dot(&current);
-            exchange.supply = engaged * inertial + engaging * twist.dot(&momentum) / 2.0 + exchange.loss;
+            let growth = if engaged < 1.0 { wetting / self.draught } else { 0.0 };
+            exchange.supply = engaged * inertial + growth * twist.dot(&momentum) / 2.0 + exchange.loss;
             exchange.supplying =
                 Wrench::force_at(current_rate * (displaced * loads.submerged), &loads.centre_of_buoyancy);
         }

@@ -292,7 +292,7 @@ impl Hull {
         let mut last = None;
 
         let (mut submerged, mut moment, mut drag) = (1.0, Vec3::zeros(), Wrench::zero());
-        let mut sinking = 0.0;
+        let (mut sinking, mut wetting) = (0.0, 0.0);
         for (index, (solid, share)) in self.solids.iter().enumerate() {
             last = swell(&solid.centroid);
             let surging = last.map_or(Vec3::zeros(), |swell| axes.tr_mul(&swell.velocity));
@@ -301,6 +301,13 @@ impl Hull {
                 wet = solid.wet(&waterline);
                 let through = Twist::new(twist.velocity_at(&solid.centroid) - surging, twist.angular);
                 sinking += share * wet.rate(&waterline.up, &through);
+                let own = twist.at(&solid.centroid);
+                let surface = last.filter(|_| wet.share < 1.0).map_or(Twist::zero(), |swell| {
+                    let above = waterline.depth - waterline.up.dot(&solid.centroid);
+                    let moving = swell.twist_of_surface(&(axes * own.linear), above / waterline.up.dot(&up));
+                    Twist::new(axes.tr_mul(&moving.linear), axes.tr_mul(&moving.angular))
+                });
+                wetting += share * wet.rate(&waterline.up, &(own - surface));
             }
             submerged -= share * (1.0 - wet.share);
             moment += (solid.centroid + wet.shift - self.centroid) * (share * wet.share);
@@ -354,6 +361,6 @@ impl Hull {
             energy: relative.dot(&impulse) * engaged / 2.0
                 + displaced * environment.gravity.dot(&from_surface),
         };
-        (loads, Passage { twist, current, current_rate, impulse, sinking, slam })
+        (loads, Passage { twist, current, current_rate, impulse, sinking, wetting, slam })
     }
 }

@@ -121,11 +121,12 @@ impl Fluid {
 
     /// The current and the waves together, at a point in the world.
     pub fn flow(&self, point: &Vec3, time: f64) -> Flow {
-        let (swell, [velocity, acceleration]) = (
+        let (mut swell, [velocity, acceleration]) = (
             self.swell(point, time).unwrap_or_default(),
             self.stream(time).map(|part| part * self.strength(point.z)),
         );
-        Flow { velocity: swell.velocity + velocity, acceleration: swell.acceleration + acceleration, ..swell }
+        (swell.velocity, swell.acceleration) = (swell.velocity + velocity, swell.acceleration + acceleration);
+        swell
     }
 
     /// The height of the surface over or under a point, with its waves, in m.

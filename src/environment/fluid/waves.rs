@@ -14,7 +14,7 @@ use schemars::JsonSchema;
 use serde::Deserialize;
 
 use crate::input::{NonNegative, Positive, Problem};
-use crate::spatial::Vec3;
+use crate::spatial::{Twist, Vec3};
 
 /// Miche's limit of height over length in deep water.
 const STEEPEST: f64 = 0.142;
@@ -77,6 +77,20 @@ pub struct Flow {
     pub slope: Vector2<f64>,
     /// What the waves add to the pressure, as a height of water, in m.
     pub head: f64,
+    /// The waves' direction, and with x along that the elevation's derivatives by t, by x and t, and twice by x.
+    heading: Vector2<f64>,
+    derivatives: Vec3,
+}
+
+impl Flow {
+    /// The twist at a point of the plane that touches the surface a `height` above it, while the point moves at a velocity.
+    pub(super) fn twist_of_surface(&self, velocity: &Vec3, height: f64) -> Twist {
+        let ([rise, tilting, curvature], normal) = (self.derivatives.into(), (-self.slope).push(1.0));
+        let steepening = self.heading * (tilting + curvature * self.heading.dot(&velocity.xy()));
+        let angular = steepening.push(0.0).cross(&normal) / normal.norm_squared();
+        let above = velocity.xy().push(rise + self.slope.dot(&velocity.xy()));
+        Twist::new(above - angular.cross(&Vec3::z()) * height, angular)
+    }
 }
 
 /// The waves that a scene's settings come to.
@@ -169,6 +183,8 @@ impl Sea {
             let (sine, cosine) = libm::sincos(number * along - rate * time + phase);
             flow.elevation += amplitude * cosine;
             slope -= amplitude * number * sine;
+            flow.derivatives +=
+                Vec3::new(rate * sine, rate * number * cosine, -number * number * cosine) * amplitude;
             if -number * below < DEEP {
                 let falling = libm::exp(number * below);
                 let rising = shallowness / falling;
@@ -183,6 +199,7 @@ impl Sea {
             velocity: turned(velocity),
             acceleration: turned(acceleration),
             slope: self.heading * slope,
+            heading: self.heading,
             ..flow
         }
     }

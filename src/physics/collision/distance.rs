@@ -15,6 +15,10 @@ fn between(first: Posed<'_>, second: Posed<'_>) -> f64 {
     match (first.1.as_heightfield(), second.1.as_heightfield()) {
         (Some(field), _) => return from_terrain((first.0, field), second),
         (_, Some(field)) => return from_terrain((second.0, field), first),
+        // Parry's penetration is wrong with a half-space second.
+        _ if second.1.as_halfspace().is_some() && first.1.as_halfspace().is_none() => {
+            return between(second, first);
+        }
         _ => {}
     }
     match query::distance(first.0, first.1, second.0, second.1) {

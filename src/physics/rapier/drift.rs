@@ -83,8 +83,9 @@ impl Drift {
             touch.shapes.map(|shape| world.mechanisms[shape.part.mechanism.0].kinematics.twists[shape.body]);
         let stuck = self.0.entry(touch.indices).or_default();
         stuck.turned += (second.angular - first.angular).norm() * duration;
-        stuck.slid +=
-            touch.shapes[0].body_pose(&world.mechanisms).rotation.inverse() * sums.slip / sums.normal;
+        // Friction takes a step or two to reach its bound, so no one step may count for much.
+        let slip = (sums.slip / sums.normal).cap_magnitude(world.stepping.tolerance.most_penetration);
+        stuck.slid += touch.shapes[0].body_pose(&world.mechanisms).rotation.inverse() * slip;
         if stuck.turned > TURN || sums.tangential.norm() >= STICKS * touch.friction * sums.normal {
             *stuck = Stuck::default();
         }

@@ -7,7 +7,7 @@ use nalgebra::{DMatrix, Vector6};
 
 use super::latches::WIDEST;
 use crate::dynamics::{factor_semidefinite, solve_semidefinite};
-use crate::physics::state::{Bond, Mechanism, MechanismId, Part, World};
+use crate::physics::state::{Bond, Entry, Mechanism, MechanismId, Part, World};
 use crate::spatial::{Pose, Wrench};
 
 /// The rate at which a gap closes times the timestep, and the damping ratio. A faster one would be unstable where
@@ -129,6 +129,18 @@ impl Ties {
         }
     }
 
+    /// Posts the loss of the inelastic impact with which rigid ties stop a slip r that they find: ½ rᵀ (J M⁻¹ Jᵀ)⁻¹ r.
+    fn post_capture(&mut self, closures: &mut [Bond]) {
+        self.corrections.clone_from(&self.last_rates);
+        solve_semidefinite(&self.mobility.0, &mut self.corrections);
+        let mut losses =
+            self.corrections.iter().zip(&self.last_rates).map(|(impulse, rate)| impulse * rate / 2.0);
+        for closure in closures {
+            let impacts = losses.by_ref().take(closure.rows().len()).sum();
+            closure.account.post(&Entry { impacts, held: closure.account.held, ..Entry::default() });
+        }
+    }
+
     /// Loads the links for the next step.
     pub fn apply(&mut self, world: &mut World) {
         if world.closures.is_empty() {
@@ -167,7 +179,9 @@ impl Ties {
             .iter_mut()
             .zip(&self.corrections)
             .for_each(|(wrench, correction)| *wrench -= correction);
-        self.started = true;
+        if !std::mem::replace(&mut self.started, true) {
+            self.post_capture(closures);
+        }
         for ((start, closure), reported) in rows(closures).zip(closure_wrenches) {
             *reported = closure.spread(&self.wrenches[start..]).into();
             closure.load(mechanisms, *reported);

@@ -103,7 +103,17 @@ impl Books {
                 true => (1.0 - restitution) * closing / 2.0,
                 false => f64::INFINITY,
             };
-            entry.impacts += normal * lawful.min(-opening);
+            // Rapier follows a point that is fixed in a wheel. So one that rolls seems to sink at up to that point's centripetal speed.
+            let seeming = |(owner, body): (usize, usize)| {
+                let kinematics = &mechanisms[owner].kinematics;
+                let arm = points[0] - kinematics.origin - kinematics.inertias[body].centre;
+                kinematics.twists[body].angular.cross(&touch.normal).norm_squared()
+                    * arm.dot(&touch.normal).abs()
+                    * duration
+            };
+            if opening.abs() > sides.map(seeming).iter().sum() {
+                entry.impacts += normal * lawful.min(-opening);
+            }
             entry.friction += normal * opening - impulse.dot(&velocity);
         }
         for point in &mut springs.pressed {

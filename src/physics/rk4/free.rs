@@ -36,6 +36,8 @@ pub struct RungeKutta {
     leads: Vec<f64>,
     /// For each joint that has one, the work that a unit of it has taken in the step.
     absorbed: Vec<f64>,
+    /// The scene's whole step, which sets the leads. An inertia that changed with the substeps would pump a spring.
+    timestep: f64,
 }
 
 /// What treating these gains implicitly adds to a joint's inertia.
@@ -68,12 +70,14 @@ impl RungeKutta {
             driven: Vec::with_capacity(count),
             leads: vec![0.0; count],
             absorbed: vec![0.0; count],
+            timestep: 0.0,
         }
     }
 
-    /// Takes each motor's law from the start of the step. `inertias` are the least that the joints move.
+    /// Takes each motor's law from the start of the substep. `inertias` are the least that the joints move.
     pub fn choose_laws(&mut self, mechanism: &Mechanism, inertias: &[f64], timestep: f64) {
         self.driven.clear();
+        self.timestep = timestep;
         for (index, (dof, motor)) in mechanism.tree().dofs().iter().zip(&mechanism.motors).enumerate() {
             let mut implicit = implicit_inertia(dof.stiffness, dof.damping, timestep);
             if motor.is_driven() {
@@ -104,7 +108,7 @@ impl RungeKutta {
         let Mechanism { model, state: start, kinematics, loads, unreported, shoves, smooth, .. } = mechanism;
         let mut entry = Entry::default();
         let is_stiff = self.is_stiff();
-        let (tree, Self { stage, rate, driven, leads, absorbed }) = (&model.tree, &mut *self);
+        let (tree, Self { stage, rate, driven, leads, absorbed, .. }) = (&model.tree, &mut *self);
         end.copy_from(start);
         for (share, weight) in STAGES {
             let elapsed = share * timestep;
@@ -164,7 +168,7 @@ impl RungeKutta {
         }
         end.normalise(tree);
         if is_stiff {
-            self.add_work_of_leads(mechanism, timestep, &mut entry);
+            self.add_work_of_leads(mechanism, self.timestep, &mut entry);
         }
         entry
     }
@@ -198,8 +202,8 @@ impl RungeKutta {
             let (motor, dof) = (&mechanism.motors[index], &mechanism.tree().dofs()[index]);
             let gained = end.velocity[index] - mechanism.state.velocity[index];
             let (found, effort) = motor.regime(|law| {
-                let own = implicit_inertia(law.stiffness, law.damping, timestep);
-                let all = own + implicit_inertia(dof.stiffness, dof.damping, timestep);
+                let own = implicit_inertia(law.stiffness, law.damping, self.timestep);
+                let all = own + implicit_inertia(dof.stiffness, dof.damping, self.timestep);
                 let held_back = if own > 0.0 { lead(all, inertias[index]) * own / all } else { 0.0 };
                 law.law(position, speed, timestep / 2.0) - held_back * gained / timestep
             });

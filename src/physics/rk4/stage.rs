@@ -92,7 +92,7 @@ impl Stage<'_> {
         let Substep { world, members, time, duration, .. } = &mut self.step;
         let (mechanism, runge_kutta) = (&mut world.mechanisms[index], &mut self.movers[index].runge_kutta);
         let Member { end, efforts, inertia, work, .. } = &mut members[index];
-        runge_kutta.choose_laws(mechanism, &inertia.dofs, *duration);
+        runge_kutta.choose_laws(mechanism, &inertia.dofs, world.stepping.timestep);
         *work = runge_kutta.integrate(
             mechanism,
             &world.environment,

@@ -45,15 +45,29 @@ impl<'a> Replay<'a> {
         Self { simulation, log, interpolates }
     }
 
+    /// Takes a step with each command at its mean over that step. Before the first row the scene's own commands hold.
     fn step(&mut self) -> Option<()> {
         let (physics, Log { times, commands, .. }) = (self.simulation.physics(), self.log);
-        let middle = physics.time() + physics.stepping().timestep / 2.0;
-        if let Some(row) = times.partition_point(|&time| time <= middle).checked_sub(1) {
-            let next = (row + usize::from(self.interpolates)).min(times.len() - 1);
-            let share = if next > row { (middle - times[row]) / (times[next] - times[row]) } else { 0.0 };
+        let (start, end) = (physics.time().max(times[0]), physics.time() + physics.stepping().timestep);
+        if end - start >= physics.stepping().timestep / 2.0 {
+            let rows =
+                times.partition_point(|&time| time <= start) - 1..times.partition_point(|&time| time < end);
+            let mean = |column: &[f64]| {
+                let part = |row: usize| {
+                    let (from, to) =
+                        (times[row].max(start), times.get(row + 1).map_or(end, |next| next.min(end)));
+                    let slope = match times.get(row + 1).filter(|_| self.interpolates) {
+                        Some(next) => (column[row + 1] - column[row]) / (next - times[row]),
+                        None => 0.0,
+                    };
+                    (column[row] - column[rows.start] + slope * ((from + to) / 2.0 - times[row]))
+                        * (to - from)
+                };
+                column[rows.start] + rows.clone().map(part).sum::<f64>() / (end - start)
+            };
             let played = &mut self.simulation.world_mut().resource_mut::<Played>().0;
             played.clear();
-            played.extend(commands.iter().map(|(id, own)| (*id, own[row] + share * (own[next] - own[row]))));
+            played.extend(commands.iter().map(|(id, own)| (*id, mean(own))));
         }
         self.simulation.step().ok()
     }

@@ -27,6 +27,7 @@ impl Unknown {
         let Edit { key, value } = format!("{name}={}", start.unwrap_or("0"))
             .parse()
             .map_err(|error: Diagnostic| error.at(place()))?;
+        scene.check_entry(&key).map_err(|error| error.at(place()))?;
         let written = scene.value(&key);
         if written.is_some_and(|own| number(own).is_none()) {
             let help = "name a key that holds one number; an entry of a list is `KEY.0`, `KEY.1` and so on";
