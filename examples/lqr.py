@@ -14,7 +14,7 @@ SCENE = Path(__file__).with_name("hold_station.toml")
 STATION = np.array([0, 0, 1.25, 0, 0, 0, 0, 0, 0, 0, 0, 0])
 MEASURED = [f"sensors.navigation.{vector}" for vector in ("position", "rpy", "velocity", "angular_velocity")]
 ARM = ["shoulder_yaw", "shoulder_pitch", "elbow", "wrist_roll", "wrist_pitch", "tool_roll"]
-#: For Bryson's rule: the largest wanted error of the pose, of its rate and of its integral, and the largest thrust in N.
+#: For Bryson's rule: the largest wanted error of the pose, its rate and its integral, and the largest thrust in N.
 LARGEST = np.repeat([0.05, 0.1, 0.05], 6)
 LARGEST_THRUST = 50.0
 

@@ -92,6 +92,7 @@ fn probe(prober: &mut Prober<'_>, states: Vec<String>) -> Result<Linear, Diverge
         let own = prober.slopes(&(direction * scale), [lowest.min(0.0), highest.max(0.0)], &rounding)?;
         slopes.set_column(column, &(own / scale));
     }
+    projection::remove_creep(prober.origin.physics(), &allowed, &mut slopes);
     let (a, b) =
         (slopes.view((0, 0), (count, count)).into(), slopes.view((0, count), (count, inputs.len())).into());
     let before = slopes.view((count, 0), (outputs.len(), count)).into();
@@ -113,7 +114,7 @@ fn probe(prober: &mut Prober<'_>, states: Vec<String>) -> Result<Linear, Diverge
     if missed[0].max(missed[1]) > TRIAL.1 {
         warnings.push(format!(
             "over {} steps the model misses the run by {:.0}%: the state is far from an equilibrium, or the scene has a delay, a \
-             rate, a limit or a device's memory that the model has no state for",
+             rate, a limit, a contact's shear or a device's memory that the model has no state for",
             TRIAL.0,
             100.0 * missed[0].max(missed[1]).min(1.0)
         ));

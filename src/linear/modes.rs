@@ -46,15 +46,14 @@ fn eigenvalues(mut matrix: DMatrix<f64>) -> Option<Vec<[f64; 2]>> {
     // nalgebra's iteration can cycle on a matrix of regular structure, which a reflection does away with.
     let normal = DVector::from_fn(size, |row, _| libm::sin(1.0 + row as f64)).normalize();
     let reflection = DMatrix::identity(size, size) - &normal * normal.transpose() * 2.0;
-    // It also deflates only against the diagonal, and so not among many zero eigenvalues. A shift makes that test absolute.
-    let attempts = [(1.0, 0.0), (4.0, 0.0), (1.0, 2.0), (16.0, 2.0), (1e3, 2.0), (1e5, 2.0)];
-    let (schur, shift) = attempts.into_iter().find_map(|(ulps, shift)| {
-        let form =
-            (&matrix + DMatrix::identity(size, size) * shift).try_schur(f64::EPSILON * ulps, 100 * size);
-        matrix = &reflection * &matrix * &reflection;
-        form.map(|form| (form, shift))
-    })?;
-    found.extend(schur.complex_eigenvalues().iter().map(|own| [own.re - shift, own.im]));
+    // It also stalls on a cluster, such as that of the held motions, unless its tolerance is as wide as the cluster.
+    let schur =
+        [f64::EPSILON, 1e-15, 1e-14, 1e-12, 1e-10, 1e-9, 1e-8, 1e-7].into_iter().find_map(|tolerance| {
+            let form = matrix.clone().try_schur(tolerance, 100 * size);
+            matrix = &reflection * &matrix * &reflection;
+            form
+        })?;
+    found.extend(schur.complex_eigenvalues().iter().map(|own| [own.re, own.im]));
     Some(found)
 }
 

@@ -59,3 +59,16 @@ pub fn projector(physics: &Physics, coordinates: &Coordinates) -> DMatrix<f64> {
     }
     whole
 }
+
+/// Takes out of a step's slopes what the solver's tolerance lets held motions do, if everything is at rest. `allowed` is the projector.
+pub fn remove_creep(physics: &Physics, allowed: &DMatrix<f64>, slopes: &mut DMatrix<f64>) {
+    let count = allowed.nrows() / 2;
+    if physics.is_at_rest() {
+        let speeds = slopes.rows(count, count);
+        let creep = speeds - allowed.view((count, count), (count, count)) * speeds;
+        for (first, share) in [(0, physics.stepping().timestep / 2.0), (count, 1.0)] {
+            let mut rows = slopes.rows_mut(first, count);
+            rows -= &creep * share;
+        }
+    }
+}

@@ -44,6 +44,11 @@ impl Physics {
         HeldMotion { parts: parts.iter().zip([-1.0, 1.0]).map(own).collect(), is_holonomic }
     }
 
+    pub(crate) fn is_at_rest(&self) -> bool {
+        self.mechanisms()
+            .all(|(_, mechanism)| mechanism.state.velocity.iter().all(|speed| speed.abs() < REST))
+    }
+
     pub(super) fn surface_of(&self, contact: &Contact) -> Surface {
         let [first, second] =
             contact.parts.map(|part| self.mechanism(part.mechanism).model.surfaces[part.link.0]);

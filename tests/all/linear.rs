@@ -153,3 +153,12 @@ fn an_angle_that_wraps_has_its_slope_and_a_jump_is_warned_of() {
     assert_near("the slope of yaw", matrix(&model("", text, "--output objects.b.rpy.z")["C"])[5], 1.0, 1e-6);
     assert!(model("", text, "--output objects.b.quaternion.z")["warnings"].to_string().contains("jumps"));
 }
+
+#[test]
+fn a_joint_that_sticks_has_no_mode_and_no_gain() {
+    let text = "robots.r = { urdf = 'r.urdf', joints.j.friction = 0.5 }\nactuators.m.kind = 'torque'";
+    let found = model(&pendulum(""), text, "--input actuators.m.j.effort");
+    assert_modes(&found, Vec::new());
+    assert_near("B", matrix(&found["B"]).amax(), 0.0, 1e-12);
+    assert_eq!(found["warnings"], serde_json::json!([]));
+}

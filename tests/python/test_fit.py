@@ -106,7 +106,14 @@ def scores(outcome, truth):
 
 def assert_covered(all_scores):
     within = (np.abs(all_scores) < 2).sum(axis=0)
-    print("within two deviations:", within, "of", SEEDS, "; RMS of the scores:", np.sqrt(np.mean(np.square(all_scores), 0)))
+    print(
+        "within two deviations:",
+        within,
+        "of",
+        SEEDS,
+        "; RMS of the scores:",
+        np.sqrt(np.mean(np.square(all_scores), 0)),
+    )
     assert within.min() >= 0.9 * SEEDS - 2 * (SEEDS < 100) and np.abs(all_scores).max() < 4.5
     assert np.std(all_scores) > 0.5
 
@@ -116,7 +123,9 @@ def test_a_vehicles_added_mass_and_drags_are_recovered(tmp_path, surge):
 
 
 def test_an_arms_payload_and_friction_are_recovered(tmp_path):
-    log = swing(tmp_path, np.arange(251) * 0.02, lambda time, _: 3 * np.cos(3 * time) + 2 * np.sin(7 * time), [0, 0], 0.3)
+    log = swing(
+        tmp_path, np.arange(251) * 0.02, lambda time, _: 3 * np.cos(3 * time) + 2 * np.sin(7 * time), [0, 0], 0.3
+    )
     guesses, found = [f"{key}={0.5 * value}" for key, value in OF_ARM.items()], []
     for seed in range(SEEDS):
         log(seed)
