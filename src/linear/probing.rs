@@ -155,7 +155,7 @@ impl Prober<'_> {
         let predicted = (0..steps).fold(first.into_owned(), |state, _| a * state + &input);
         let found = (up - down) / 2.0;
         let moved = (&found - first).norm().max((&predicted - first).norm()).max(1e-3 * first.norm());
-        (found - predicted).norm() / moved.max(1e-7 * offsets.norm()).max(f64::MIN_POSITIVE)
+        (found - predicted).norm() / moved.max(1e-6 * offsets.norm()).max(f64::MIN_POSITIVE)
     }
 }
 
