@@ -35,6 +35,7 @@ pub struct LeastSquares<'a> {
 pub struct Solution {
     pub values: Vec<f64>,
     pub errors: DVector<f64>,
+    #[cfg_attr(target_arch = "wasm32", expect(dead_code, reason = "the browser has no `fit`"))]
     pub has_converged: bool,
     /// Jᵀ J of the shared parameters, with the others eliminated.
     pub normal: DMatrix<f64>,

@@ -107,6 +107,7 @@ impl Mount {
     }
 
     /// The mean acceleration of its origin over the last step, in world axes.
+    #[cfg(not(target_arch = "wasm32"))]
     pub fn acceleration(&self, physics: &Physics) -> Vec3 {
         let (mechanism, link) = (physics.mechanism(self.part.mechanism), self.part.link);
         let (arm, spin) = (
