@@ -10,11 +10,11 @@ use crate::devices::JointPorts;
 use crate::dynamics::Base;
 use crate::input::{NonNegative, Problem};
 use crate::physics::{MechanismId, Physics};
-use crate::simulation::{Builder, Kind, RegisterKind, Role, SignalId, Signals, Systems};
+use crate::simulation::{Builder, Kind, Restartable, Role, SignalId, Signals, Systems};
 use crate::spatial::pose_from_rpy;
 
 pub(super) fn plugin(app: &mut App) {
-    app.register_kind::<GravityCompensation>();
+    app.register_rebuilt::<GravityCompensation>();
 }
 
 /// Commands the efforts that hold the joints against weight and buoyancy, from the model and the encoders.

@@ -19,12 +19,12 @@ use crate::input::{Positive, Problem};
 use crate::model::LinkId;
 use crate::physics::{Part, Physics};
 use crate::simulation::{
-    Builder, Kind, RegisterKind, Role, Signal, SignalId, SignalRange, Signals, Systems, Ticker,
+    Builder, Kind, Restartable, Role, Signal, SignalId, SignalRange, Signals, Systems, Ticker,
 };
 use crate::spatial::{Vec3, Wrench, rpy, wrap_angle};
 
 pub(super) fn plugin(app: &mut App) {
-    app.register_kind::<LineOfSight>();
+    app.register_rebuilt::<LineOfSight>();
 }
 
 /// Drives a vehicle whose x is forward through waypoints, with its thrusters and the fins that can be turned, from the pose of its root.

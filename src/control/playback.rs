@@ -8,10 +8,10 @@ use serde::Deserialize;
 use crate::devices::JointPorts;
 use crate::input::{Columns, Problem};
 use crate::physics::Physics;
-use crate::simulation::{Builder, Kind, RegisterKind, Role, SignalId, Signals, Systems};
+use crate::simulation::{Builder, Kind, RegisterKind, Restartable, Role, SignalId, Signals, Systems};
 
 pub(super) fn plugin(app: &mut App) {
-    app.register_kind::<Playback>();
+    app.register_kind::<Playback>().ignoring_start::<Playback>();
 }
 
 /// Commands the joint positions in a CSV file, with straight lines between its rows.

@@ -13,11 +13,11 @@ use crate::devices::{Encoders, ForceSensors};
 use crate::input::{NonNegative, Positive, Problem};
 use crate::model::LinkId;
 use crate::physics::{Part, Physics};
-use crate::simulation::{Builder, Kind, RegisterKind, Role, Signal, SignalId, SignalRange, Signals, Systems};
+use crate::simulation::{Builder, Kind, Restartable, Role, Signal, SignalId, SignalRange, Signals, Systems};
 use crate::spatial::{Twist, Vec3, Wrench};
 
 pub(super) fn plugin(app: &mut App) {
-    app.register_kind::<ToolWrench>();
+    app.register_rebuilt::<ToolWrench>();
 }
 
 /// Takes the weight and the inertia of all beyond a `force_torque` sensor from its reading, and gives the rest in world axes.

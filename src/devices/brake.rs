@@ -10,7 +10,9 @@ use serde::Deserialize;
 use super::joint_motors::Motors;
 use crate::input::{Each, NonNegative, Positive, Problem};
 use crate::physics::{Drive, MechanismId, Physics};
-use crate::simulation::{Builder, Kind, RegisterKind, Role, Signal, SignalRange, Signals, Systems};
+use crate::simulation::{
+    Builder, Kind, RegisterKind, Restartable, Role, Signal, SignalRange, Signals, Systems,
+};
 
 /// The speed at which a brake that holds its full torque creeps, in rad/s.
 const CREEP: f64 = 1e-4;
@@ -18,7 +20,7 @@ const CREEP: f64 = 1e-4;
 const PWM_LEVELS: f64 = 255.0;
 
 pub fn plugin(app: &mut App) {
-    app.register_kind::<Brake>();
+    app.register_kind::<Brake>().ignoring_start::<Brake>();
 }
 
 /// Resists a joint's motion with up to the size of the effort that it is told to give.

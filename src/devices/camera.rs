@@ -15,8 +15,8 @@ use crate::model::{Geometry, Link, Shape};
 use crate::physics::{Hit, Part, Physics, Sight};
 use crate::simulation::Noise;
 use crate::simulation::{
-    Builder, Kind, RegisterKind, Role, Signal, SignalId, Signals, StepSet, Systems, Tick, Ticker,
-    TrackResource,
+    Builder, Kind, RegisterKind, Restartable, Role, Signal, SignalId, Signals, StepSet, Systems, Tick,
+    Ticker, TrackResource,
 };
 use crate::spatial::{Lens, Vec3};
 
@@ -29,7 +29,8 @@ pub fn plugin(app: &mut App) {
     app.init_resource::<Viewpoints>()
         .init_resource::<Images>()
         .track_resource::<Images>()
-        .register_kind::<Camera>();
+        .register_kind::<Camera>()
+        .ignoring_start::<Camera>();
     app.configure_sets(Tick, Exposure.in_set(StepSet::Sense));
 }
 

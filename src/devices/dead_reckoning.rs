@@ -9,12 +9,14 @@ use bevy_ecs::prelude::*;
 use super::PoseSensors;
 use super::mount::{Instruments, Mount, settings};
 use crate::input::{Positive, Problem};
-use crate::physics::Physics;
-use crate::simulation::{Builder, Kind, RegisterKind, Role, SignalId, SignalRange, Signals, Systems};
+use crate::physics::{Part, Physics};
+use crate::simulation::{
+    Builder, Kind, RegisterKind, Restartable, Role, SignalId, SignalRange, Signals, Systems,
+};
 use crate::spatial::{Pose, Vec3, pose_from_rpy, rpy};
 
 pub fn plugin(app: &mut App) {
-    app.register_kind::<DeadReckoning>();
+    app.register_kind::<DeadReckoning>().restarting(|own: &mut DeadReckoning, physics, _| own.align(physics));
 }
 
 settings! {
@@ -32,6 +34,7 @@ type Reading = (SignalId, Pose);
 
 #[derive(Component, Clone)]
 struct DeadReckoning {
+    part: Part,
     /// Its acceleration, angular velocity and attitude, one after another.
     imu: Reading,
     /// Its velocity, then its altitude, then whether it is locked.
@@ -43,6 +46,16 @@ struct DeadReckoning {
     /// Of the IMU, in the world.
     velocity: Vec3,
     outputs: SignalRange,
+}
+
+impl DeadReckoning {
+    /// Starts from the true position and velocity.
+    fn align(&mut self, physics: &Physics) {
+        let (start, twist) =
+            (physics.pose(self.part), physics.mechanism(self.part.mechanism).velocity(self.part.link));
+        self.position = start.translation.vector;
+        self.velocity = twist.velocity_at(&(start.rotation * self.imu.1.translation.vector));
+    }
 }
 
 impl Kind for DeadReckoning {
@@ -64,13 +77,12 @@ impl Kind for DeadReckoning {
         let outputs = builder.declare(PoseSensors::signals());
         Instruments::add(builder, Self::NAME, Mount::at(part));
         PoseSensors::add(builder, part, outputs.id(0));
-        let (mechanism, times) =
-            (builder.mechanism(part.mechanism), [settings.velocity_time, settings.depth_time]);
-        let start = mechanism.pose(part.link);
-        let velocity =
-            mechanism.velocity(part.link).velocity_at(&(start.rotation * imu.1.translation.vector));
+        let times = [settings.velocity_time, settings.depth_time];
         let shares = times.map(|time| -libm::expm1(-builder.timestep() / time.0));
-        Ok(Self { imu, dvl, depth, shares, position: start.translation.vector, velocity, outputs })
+        let (position, velocity) = Default::default();
+        let mut sensor = Self { part, imu, dvl, depth, shares, position, velocity, outputs };
+        sensor.align(builder.physics());
+        Ok(sensor)
     }
 
     fn systems() -> Systems {
@@ -87,7 +99,7 @@ fn sense(mut sensors: Query<&mut DeadReckoning>, physics: Res<Physics>, mut sign
     // The sensors are read twice at time zero.
     let elapsed = if physics.steps() == 0 { 0.0 } else { physics.stepping().timestep };
     for mut sensor in &mut sensors {
-        let DeadReckoning { imu, dvl, depth, shares, position, velocity, outputs } = &mut *sensor;
+        let DeadReckoning { imu, dvl, depth, shares, position, velocity, outputs, .. } = &mut *sensor;
         let [force, turning, angles] = [0, 3, 6].map(|offset| signals.vector(SignalId(imu.0.0 + offset)));
         let world_from_imu = pose_from_rpy([0.0; 3], angles.into()).rotation;
         let (attitude, turning) = (world_from_imu * imu.1.rotation.inverse(), world_from_imu * turning);

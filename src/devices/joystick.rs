@@ -8,14 +8,16 @@ use serde::Deserialize;
 
 use crate::input::{NonNegative, Positive, Problem, suggest};
 use crate::physics::Physics;
-use crate::simulation::{Builder, Kind, RegisterKind, Role, Signal, SignalRange, Signals, Systems};
+use crate::simulation::{
+    Builder, Kind, RegisterKind, Restartable, Role, Signal, SignalRange, Signals, Systems,
+};
 use crate::spatial::{Twist, Vec3};
 
 /// Along x, y and z, about them, and the grip. Each is from -1 to 1.
 pub type Deflection = [f64; 7];
 
 pub fn plugin(app: &mut App) {
-    app.init_resource::<Joysticks>().register_kind::<Joystick>();
+    app.init_resource::<Joysticks>().register_kind::<Joystick>().ignoring_start::<Joystick>();
 }
 
 /// Gives the keys' or a gamepad's axes as signals from -1 to 1, and `moved`, which is 1 from its first move on.

@@ -9,10 +9,10 @@ use crate::analysis::{Manipulability, Task};
 use crate::dynamics::Axes;
 use crate::input::Problem;
 use crate::physics::{MechanismId, Physics};
-use crate::simulation::{Builder, Kind, RegisterKind, Role, Signal, Systems};
+use crate::simulation::{Builder, Kind, RegisterKind, Restartable, Role, Signal, Systems};
 
 pub fn plugin(app: &mut App) {
-    app.register_kind::<Ellipsoids>();
+    app.register_kind::<Ellipsoids>().ignoring_start::<Ellipsoids>();
 }
 
 /// Gives the semi-axes and the measure of a frame's four ellipsoids, from the true state.

@@ -23,7 +23,7 @@ struct PositionServo {
 }
 
 impl PositionServo {
-    fn restart(&mut self, physics: &Physics, signals: &mut Signals) {
+    fn restart(&mut self, physics: &mut Physics, signals: &mut Signals) {
         self.settings.restart(&mut self.motors, &mut self.gains, physics, signals);
     }
 }

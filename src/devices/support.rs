@@ -10,11 +10,13 @@ use serde::Deserialize;
 use crate::input::{NonNegative, Problem};
 use crate::model::{LinkId, Shape};
 use crate::physics::{MechanismId, Part, Physics};
-use crate::simulation::{Builder, Kind, RegisterKind, Role, Signal, SignalRange, Signals, Systems};
+use crate::simulation::{
+    Builder, Kind, RegisterKind, Restartable, Role, Signal, SignalRange, Signals, Systems,
+};
 use crate::spatial::{Vec3, transform_point};
 
 pub fn plugin(app: &mut App) {
-    app.register_kind::<Support>();
+    app.register_kind::<Support>().ignoring_start::<Support>();
 }
 
 /// Gives the static tip-over margin from the true contacts: seen from above, how far the centre of mass is inside their polygon.

@@ -7,11 +7,13 @@ use serde::Deserialize;
 
 use crate::input::{NonNegative, Problem};
 use crate::physics::{MechanismId, Part, Physics};
-use crate::simulation::{Alerts, Builder, Kind, RegisterKind, Role, Signal, SignalId, Signals, Systems};
+use crate::simulation::{
+    Alerts, Builder, Kind, RegisterKind, Restartable, Role, Signal, SignalId, Signals, Systems,
+};
 use crate::spatial::Vec3;
 
 pub fn plugin(app: &mut App) {
-    app.init_resource::<Tanks>().register_kind::<Tank>();
+    app.init_resource::<Tanks>().register_kind::<Tank>().restarting(Tank::fill);
 }
 
 /// Each tank's craft, and the signal of what it holds.
@@ -46,9 +48,22 @@ struct Tank {
     key: String,
     part: Part,
     position: Vec3,
+    is_at_centre: bool,
     propellant: SignalId,
     /// What the link has been given of it, in kg.
     carried: f64,
+}
+
+impl Tank {
+    /// Gives the link its propellant.
+    fn fill(&mut self, physics: &mut Physics, signals: &mut Signals) {
+        if self.is_at_centre {
+            self.position =
+                physics.mechanism(self.part.mechanism).robot().link(self.part.link).inertia.centre;
+        }
+        signals.set(self.propellant, self.carried);
+        physics.add_mass(self.part, self.position, self.carried);
+    }
 }
 
 impl Kind for Tank {
@@ -59,13 +74,20 @@ impl Kind for Tank {
     fn build(settings: Settings, builder: &mut Builder<'_>) -> Result<Self, Problem> {
         let part =
             builder.part(settings.robot.as_deref(), settings.link.as_deref(), settings.object.as_deref())?;
-        let centre = builder.mechanism(part.mechanism).robot().link(part.link).inertia.centre;
-        let (position, carried) = (settings.position.map_or(centre, Vec3::from), settings.propellant.0);
-        let propellant = builder.declare([Signal::new("propellant", "kg")]).id(0);
-        builder.signals().set(propellant, carried);
-        builder.world_mut().resource_mut::<Tanks>().0.push((part.mechanism, propellant));
-        builder.world_mut().resource_mut::<Physics>().add_mass(part, position, carried);
-        Ok(Self { key: builder.key().to_owned(), part, position, propellant, carried })
+        let mut tank = Self {
+            key: builder.key().to_owned(),
+            part,
+            position: settings.position.unwrap_or_default().into(),
+            is_at_centre: settings.position.is_none(),
+            propellant: builder.declare([Signal::new("propellant", "kg")]).id(0),
+            carried: settings.propellant.0,
+        };
+        let world = builder.world_mut();
+        world.resource_mut::<Tanks>().0.push((part.mechanism, tank.propellant));
+        world.resource_scope(|world, mut signals: Mut<'_, Signals>| {
+            tank.fill(&mut world.resource_mut(), &mut signals)
+        });
+        Ok(tank)
     }
 
     fn systems() -> Systems {

@@ -34,7 +34,7 @@ struct VelocityServo {
 }
 
 impl VelocityServo {
-    fn restart(&mut self, physics: &Physics, signals: &mut Signals) {
+    fn restart(&mut self, physics: &mut Physics, signals: &mut Signals) {
         self.settings.restart(&mut self.motors, &mut self.gains, physics, signals);
     }
 }

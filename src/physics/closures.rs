@@ -13,6 +13,9 @@ impl Physics {
     /// The same, for a closure that may give or break.
     pub(crate) fn add_latch(&mut self, closure: Closure, latch: Latch) {
         let second = closure.parts[1].mechanism;
+        for part in closure.parts {
+            self.world.activate(part.mechanism);
+        }
         self.world.closures.push(Bond::new(closure.clone(), latch));
         self.world.closure_wrenches.push(Wrench::zero());
         self.closures.push(closure);

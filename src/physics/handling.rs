@@ -31,7 +31,7 @@ impl Physics {
     #[inline]
     pub(super) fn apply_held(&mut self) {
         for &HeldWrench { part, point, mut wrench } in &self.held {
-            let mechanism = &mut self.world.mechanisms[part.mechanism.0];
+            let mechanism = self.world.activate(part.mechanism);
             if let Some(point) = point {
                 let arm = point - mechanism.robot().link(part.link).inertia.centre;
                 wrench.torque += (mechanism.pose(part.link).rotation * arm).cross(&wrench.force);
@@ -61,6 +61,11 @@ impl Physics {
         if let Stepper::Rapier(stepper) = &mut self.stepper {
             stepper.forget(&self.world);
         }
+    }
+
+    /// At time zero, gives the cables the damping that suits the masses on them.
+    pub(crate) fn retune_cables(&mut self) {
+        self.cables.retune(&self.world);
     }
 
     /// Moves a mechanism so little that the stepper's rigid contacts and warm starts still hold.

@@ -99,6 +99,9 @@ pub struct Audit {
     last_time: f64,
 }
 
+/// An owner's key and account, with the kinetic and the potential energy of its state.
+type Owner<'a> = (&'a str, &'a Account, [f64; 2]);
+
 /// The sums over all accounts.
 #[derive(Default)]
 struct Totals {
@@ -154,15 +157,24 @@ impl Audit {
 }
 
 impl Physics {
-    /// Each owner's key and account, with the kinetic and the potential energy of its state.
-    fn owners(&self) -> impl Iterator<Item = (&str, &Account, [f64; 2])> {
+    fn owners(&self) -> impl Iterator<Item = Owner<'_>> {
+        self.some_owners(0..self.world.mechanisms.len()).map(|(_, owner)| owner)
+    }
+
+    /// The same of some mechanisms and of all closures and cables, each with its index among all owners.
+    fn some_owners(
+        &self,
+        mechanisms: impl Iterator<Item = usize>,
+    ) -> impl Iterator<Item = (usize, Owner<'_>)> {
         let world = &self.world;
-        let mechanisms =
-            world.mechanisms.iter().map(|own| (&*own.model.key, &own.account, energies(own, world)));
+        let mechanisms = mechanisms.map(|index| {
+            let own = &world.mechanisms[index];
+            (index, (&*own.model.key, &own.account, energies(own, world)))
+        });
         let closures = world.closures.iter().map(|own| (&*own.key, &own.account, [0.0; 2]));
         let cables =
             self.cables.all.iter().map(|own| (&*own.properties.key, &own.account, own.stored(world)));
-        mechanisms.chain(closures).chain(cables)
+        mechanisms.chain((world.mechanisms.len()..).zip(closures.chain(cables)))
     }
 
     fn accounts(&mut self) -> impl Iterator<Item = &mut Account> {
@@ -174,8 +186,12 @@ impl Physics {
     }
 
     fn totals(&self) -> Totals {
+        self.totals_over(0..self.world.mechanisms.len())
+    }
+
+    fn totals_over(&self, mechanisms: impl Iterator<Item = usize>) -> Totals {
         let mut totals = Totals::default();
-        for (index, (_, account, [kinetic, potential])) in self.owners().enumerate() {
+        for (index, (_, account, [kinetic, potential])) in self.some_owners(mechanisms) {
             let stored = kinetic + potential + account.stored();
             totals.kinetic += kinetic;
             totals.stored += stored;
@@ -213,7 +229,8 @@ impl Physics {
     #[inline]
     pub(super) fn sum_accounts_if_due(&mut self) {
         if self.world.steps < FIRST_STEPS || self.world.steps.is_multiple_of(PERIOD) {
-            let (totals, time) = (self.totals(), self.time());
+            // The others add only a constant to what is stored, which the audit does not note.
+            let (totals, time) = (self.totals_over(self.world.active.iter().copied()), self.time());
             self.audit.note(&totals, time);
         }
     }
@@ -226,7 +243,7 @@ impl Physics {
         let stored = |world: &World| energies(&world.mechanisms[id.0], world).iter().sum::<f64>();
         let before = stored(&self.world);
         change(&mut self.world);
-        self.world.mechanisms[id.0].account.handed += stored(&self.world) - before;
+        self.world.activate(id).account.handed += stored(&self.world) - before;
     }
 
     /// Lets the next step find the energy in compliant contacts anew, since a state was set.
@@ -250,7 +267,7 @@ impl Physics {
     /// an object.
     pub fn report_work(&mut self, mechanism: MechanismId, work: Work) {
         self.open_accounts();
-        let account = &mut self.world.mechanisms[mechanism.0].account;
+        let account = &mut self.world.activate(mechanism).account;
         account.supplied += work.supplied;
         account.reported = [account.reported[0] + work.stored, account.reported[1] + work.dissipated];
     }

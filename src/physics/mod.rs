@@ -272,14 +272,14 @@ impl Physics {
 
     /// Applies a wrench, given in the link's frame, through the next step. The [ledger](Self::ledger) counts its work as supplied.
     pub fn apply(&mut self, part: Part, wrench_in_link: Wrench) {
-        let mechanism = &mut self.world.mechanisms[part.mechanism.0];
+        let mechanism = self.world.activate(part.mechanism);
         mechanism.loads.insert(mechanism.unreported, Load { link: part.link, wrench_in_link });
         mechanism.unreported += 1;
     }
 
     /// The same for a wrench whose work its kind gives to [`report_work`](Self::report_work), from its own law.
     pub fn apply_reported(&mut self, part: Part, wrench_in_link: Wrench) {
-        self.world.mechanisms[part.mechanism.0].loads.push(Load { link: part.link, wrench_in_link });
+        self.world.activate(part.mechanism).loads.push(Load { link: part.link, wrench_in_link });
     }
 
     /// Where a cable's end is tied, in the world.
@@ -328,7 +328,7 @@ impl Physics {
 
     /// Applies a wrench in world axes at a centre of mass, through the next step.
     pub(crate) fn shove(&mut self, mechanism: MechanismId, shove: Shove) {
-        self.world.mechanisms[mechanism.0].shoves.push(shove);
+        self.world.activate(mechanism).shoves.push(shove);
     }
 
     /// Adds a point mass to a link, or with a negative one takes it away, as when propellant leaves.

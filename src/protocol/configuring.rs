@@ -63,17 +63,17 @@ impl Server {
         owners.dedup();
         for owner in owners {
             let id = bodies::find(physics, Some(&owner.join("."))).ok()?;
-            beginning.refit(id, origin.spawner.refit(&origin.base, owner, &all)?)?;
+            beginning.refit(id, origin.spawner.refit(&origin.base, owner, &all)?);
         }
-        Some(origin.with_edits(all, beginning))
+        (physics.steps() == 0 || beginning.refits().is_some()).then(|| origin.with_edits(all, beginning))
     }
 
     fn refit(&mut self, origin: Origin) -> Result<(), Problem> {
-        self.origin = Arc::new(origin);
+        let earlier = std::mem::replace(&mut self.origin, Arc::new(origin));
         if self.simulation.physics().steps() == 0 {
-            return self.start_again(None);
+            return self.start_again(None).inspect_err(|_| self.origin = earlier);
         }
-        let refits = self.origin.beginning.get().map(|beginning| beginning.refits()).unwrap_or_default();
+        let refits = self.origin.beginning.get().and_then(|beginning| beginning.refits()).unwrap_or_default();
         self.simulation.intervene(|physics| physics.refit(refits));
         Ok(())
     }

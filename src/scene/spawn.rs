@@ -160,7 +160,13 @@ impl Spawner {
             Simulation::new(self.app(), physics, settings.simulation.duration.0, settings.simulation.seed);
         let EnvironmentSettings { air_table, fluid, .. } = &settings.environment;
         simulation.world_mut().resource_mut::<Signals>().is_quiet = self.is_quiet;
-        simulation.is_built_on_state = air_table.is_some();
+        simulation.admits = |physics| {
+            physics
+                .environment()
+                .air_table
+                .iter()
+                .all(|table| air_table::check_layout(physics, table).is_ok())
+        };
         simulation.is_built_on_seed =
             air_table.is_some() || fluid.as_ref().is_some_and(|own| own.waves.is_some());
         for (name, object) in &settings.objects {
@@ -199,7 +205,7 @@ impl Spawner {
         simulation.world_mut().insert_resource(checks);
         // A plugin of a user's may keep state that no snapshot holds.
         match beginning.filter(|own| own.get().is_none() && self.plugins.is_empty()) {
-            Some(place) => drop(place.set(simulation.start_keeping()?)),
+            Some(place) => drop(place.set(simulation.start_keeping(mechanisms)?)),
             None => simulation.start()?,
         }
         Ok(simulation)

@@ -40,11 +40,13 @@ pub struct Builder<'a> {
     seed: u64,
     /// Whether the device has taken the seed.
     pub(super) is_seeded: Cell<bool>,
+    /// For a device that has been built before, the index of the next signal that it declared then.
+    pub(super) declared: Option<usize>,
 }
 
 impl<'a> Builder<'a> {
     pub(super) fn new(world: &'a mut World, key: &'a str, seed: u64) -> Self {
-        Self { world, key, seed, is_seeded: Cell::new(false) }
+        Self { world, key, seed, is_seeded: Cell::new(false), declared: None }
     }
 
     /// The device's scene key.
@@ -109,6 +111,11 @@ impl<'a> Builder<'a> {
 
     /// Adds signals under the device's key.
     pub fn declare(&mut self, signals: impl IntoIterator<Item = Signal>) -> SignalRange {
+        if let Some(start) = self.declared {
+            let end = start + signals.into_iter().count();
+            self.declared = Some(end);
+            return SignalRange { start, end };
+        }
         let key = self.key;
         self.signals().declare(key, signals)
     }
@@ -120,6 +127,9 @@ impl<'a> Builder<'a> {
 
     /// Makes this device the only writer of a command, for as long as it runs.
     pub fn claim(&mut self, command: SignalId) -> Result<SignalId, Problem> {
+        if self.declared.is_some() {
+            return Ok(command);
+        }
         let runs = |key: &str| {
             self.world.get_resource::<Waiting>().is_none_or(|waiting| !waiting.0.iter().any(|own| own == key))
         };

@@ -92,11 +92,11 @@ type Visitor<'a> = &'a mut dyn FnMut(&str, &mut f64);
 pub(super) fn with_device<K: Kind>(
     world: &mut World,
     entity: Entity,
-    work: impl FnOnce(&mut K, &Physics, &mut Signals),
+    work: impl FnOnce(&mut K, &mut Physics, &mut Signals),
 ) {
     let Some(mut device) = world.get::<K>(entity).cloned() else { return };
     let mut signals = std::mem::take(&mut *world.resource_mut::<Signals>());
-    work(&mut device, world.resource(), &mut signals);
+    work(&mut device, &mut world.resource_mut(), &mut signals);
     *world.resource_mut::<Signals>() = signals;
     world.entity_mut(entity).insert(device);
 }
@@ -135,6 +135,8 @@ pub struct Device {
     pub settings: toml::Table,
     /// The entity with its component.
     pub entity: Entity,
+    /// The index of the first signal that it declared.
+    pub(super) first_signal: usize,
 }
 
 /// Every registered [`Kind`].
@@ -192,7 +194,11 @@ impl RegisterKind for App {
                 Ok(())
             },
             systems: K::systems,
-            take_over: |world, entity| with_device(world, entity, K::take_over),
+            take_over: |world, entity| {
+                with_device(world, entity, |device: &mut K, physics, signals| {
+                    device.take_over(physics, signals)
+                })
+            },
             visit_states: |world, entity, visit| {
                 with_device(world, entity, |device: &mut K, physics, signals| {
                     device.visit_states(physics, signals, visit)

@@ -14,6 +14,8 @@ mod snapshot;
 mod state_signals;
 mod ticker;
 
+use std::sync::Arc;
+
 use bevy_app::{App, Plugin};
 use bevy_ecs::prelude::*;
 use bevy_ecs::schedule::{ScheduleLabel, SingleThreadedExecutor};
@@ -99,16 +101,18 @@ pub struct Simulation {
     schedule: Schedule,
     /// Lends the signals and the state together.
     meters: SystemState<(ResMut<'static, Signals>, Res<'static, Physics>)>,
-    devices: Vec<Device>,
+    devices: Arc<Vec<Device>>,
     seed: u64,
     /// Whether anything in it has drawn from the seed, and whether anything but a device has read the state, while it was built.
     pub(crate) is_built_on_seed: bool,
     pub(crate) is_built_on_state: bool,
+    /// Whether a run may start from a state.
+    pub(crate) admits: fn(&Physics) -> bool,
     /// It stays true if a step panics, which leaves the schedule half run.
     is_in_step: bool,
     total_steps: u64,
     /// Shared with this simulation's snapshots, and with no other's.
-    identity: std::sync::Arc<()>,
+    identity: Arc<()>,
 }
 
 impl Simulation {
@@ -133,10 +137,11 @@ impl Simulation {
             world,
             schedule,
             meters,
-            devices: Vec::new(),
+            devices: Arc::default(),
             seed,
             is_built_on_seed: false,
             is_built_on_state: false,
+            admits: |_| true,
             is_in_step: false,
             total_steps,
             identity: Default::default(),
@@ -155,10 +160,11 @@ impl Simulation {
         let key = format!("{}.{name}", role.table());
         let mut own = settings.clone();
         own.remove("kind");
+        let first_signal = self.world.resource::<Signals>().values().len();
         let mut builder = Builder::new(&mut self.world, &key, self.seed);
         let entity = (kind.spawn)(own, &mut builder)?;
         self.is_built_on_seed |= builder.is_seeded.get();
-        self.devices.push(Device { key, kind, settings, entity });
+        Arc::make_mut(&mut self.devices).push(Device { key, kind, settings, entity, first_signal });
         Ok(())
     }
 
@@ -179,7 +185,7 @@ impl Simulation {
     }
 
     fn connect(&mut self) -> Result<(), Problem> {
-        for device in &self.devices {
+        for device in self.devices.iter() {
             let key: Vec<_> = device.key.splitn(2, '.').collect();
             (device.kind.connect)(&mut self.world, device.entity).map_err(|problem| problem.under(&key))?;
         }
@@ -291,7 +297,7 @@ impl Simulation {
 
     /// Shows `visit` each state of each device, with the device's key and the state's name.
     pub(crate) fn visit_states(&mut self, mut visit: impl FnMut(&str, &str, &mut f64)) {
-        for device in &self.devices {
+        for device in self.devices.iter() {
             (device.kind.visit_states)(&mut self.world, device.entity, &mut |name, value| {
                 visit(&device.key, name, value)
             });

@@ -19,8 +19,8 @@ pub struct SignalId(pub usize);
 /// Signals that were declared one after another.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct SignalRange {
-    start: usize,
-    end: usize,
+    pub(super) start: usize,
+    pub(super) end: usize,
 }
 
 impl SignalRange {

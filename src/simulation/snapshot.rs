@@ -36,7 +36,9 @@ pub struct Snapshot {
     identity: Arc<()>,
     physics: Physics,
     signals: Signals,
-    devices: Vec<(Device, Saved)>,
+    devices: Arc<Vec<Device>>,
+    /// The component of each.
+    components: Vec<Option<Saved>>,
     resources: Vec<Restore>,
 }
 
@@ -51,12 +53,13 @@ impl Simulation {
     /// Saves the present state.
     pub fn snapshot(&self) -> Snapshot {
         let world = &self.world;
-        let save = |device: &Device| Some((device.clone(), (device.kind.save)(world, device.entity)?));
+        let save = |device: &Device| (device.kind.save)(world, device.entity);
         Snapshot {
             identity: Arc::clone(&self.identity),
             physics: self.physics().clone(),
             signals: world.resource::<Signals>().clone(),
-            devices: self.devices.iter().filter_map(save).collect(),
+            devices: Arc::clone(&self.devices),
+            components: self.devices.iter().map(save).collect(),
             resources: world.resource::<Tracked>().0.iter().filter_map(|save| save(world)).collect(),
         }
     }
@@ -80,9 +83,8 @@ impl Simulation {
         }
         self.intervene(|physics| physics.adopt(&snapshot.physics));
         let edited = |id: SignalId| {
-            let owner =
-                snapshot.devices.iter().find(|(device, _)| snapshot.signals.info(id).matches(&device.key));
-            owner.is_some_and(|(old, _)| {
+            let owner = snapshot.devices.iter().find(|device| snapshot.signals.info(id).matches(&device.key));
+            owner.is_some_and(|old| {
                 self.devices.iter().any(|new| {
                     new.key == old.key && new.settings.get("command") != old.settings.get("command")
                 })
@@ -103,8 +105,9 @@ impl Simulation {
         snapshot.resources.iter().for_each(|restore| restore(&mut self.world));
         for (index, device) in self.devices.iter().enumerate() {
             // It is at the same place unless the scene was edited.
-            let mut candidates = snapshot.devices.get(index).into_iter().chain(&snapshot.devices);
-            if let Some((_, saved)) = candidates.find(|(old, _)| old.key == device.key) {
+            let all = || snapshot.devices.iter().zip(&snapshot.components);
+            let mut candidates = all().nth(index).into_iter().chain(all());
+            if let Some((_, Some(saved))) = candidates.find(|(old, _)| old.key == device.key) {
                 (device.kind.load)(&mut self.world, device.entity, saved, exactly);
             }
         }

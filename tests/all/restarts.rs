@@ -51,3 +51,38 @@ fn so_does_a_state_that_is_set_at_time_zero() {
         assert!(after(&scene, &requests, false) == after(&scene, &requests, true));
     }
 }
+
+/// The key of each robot and object that moves, that of one of its links, the count of its joints, and whether its base is free.
+fn moving_bodies(scene: &Scene) -> Vec<(String, String, usize, bool)> {
+    let simulation = Spawner::default().spawn(scene, &mut Vec::new()).unwrap();
+    let moving = simulation.physics().mechanisms().filter(|(_, own)| !own.tree().dofs().is_empty());
+    let describe = |(_, own): (_, &farhand::physics::Mechanism)| {
+        let (key, tree) = (own.model().key.clone(), own.tree());
+        let (_, link) = own.robot().links().find(|(_, link)| link.inertia.mass > 0.0).unwrap();
+        let heavy = if own.model().is_object() { key.clone() } else { format!("{key}.links.{}", link.name) };
+        (key, heavy, tree.dofs().len() - tree.base_dofs(), tree.base_dofs() > 0)
+    };
+    moving.map(describe).collect()
+}
+
+#[test]
+fn controllers_start_from_a_set_state_and_a_configured_mass_as_if_the_scene_were_built_on_them() {
+    for name in bundled_scene_names() {
+        let scene = Scene::open(name).unwrap();
+        for (key, heavy, joints, is_free) in moving_bodies(&scene).into_iter().take(2) {
+            let mut pose = json!({ "op": "set_state", "of": key, "velocity": vec![0.01; joints] });
+            if is_free {
+                pose["base_rpy"] = json!([0.0, 0.0, 0.01]);
+            }
+            let changes = json!({ format!("{heavy}.mass"): 7.5, format!("{key}.friction"): 0.33 });
+            let (reset, configure) =
+                (json!({ "op": "reset" }), json!({ "op": "configure", "changes": changes }));
+            for requests in [vec![reset.clone(), pose], vec![reset, configure]] {
+                assert!(
+                    after(&scene, &requests, false) == after(&scene, &requests, true),
+                    "{name}: {requests:?}"
+                );
+            }
+        }
+    }
+}

@@ -16,14 +16,14 @@ use super::{PosePath, PoseWaypoint};
 use crate::input::{Positive, Problem};
 use crate::physics::Physics;
 use crate::simulation::{
-    Alerts, Builder, Kind, RegisterKind, Role, Signal, SignalId, SignalRange, Signals, Systems,
+    Alerts, Builder, Kind, Restartable, Role, Signal, SignalId, SignalRange, Signals, Systems,
 };
 use crate::spatial::{Pose, Wrench, exp, rotation};
 use gain::Gain;
 use law::Swings;
 
 pub(super) fn plugin(app: &mut App) {
-    app.register_kind::<Admittance>();
+    app.register_rebuilt::<Admittance>();
 }
 
 /// Moves the payload of an arm with velocity servos along a path. From first contact it yields until it feels `wrench`.

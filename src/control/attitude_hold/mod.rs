@@ -24,13 +24,13 @@ use crate::input::{Fraction, Positive, Problem};
 use crate::model::LinkId;
 use crate::physics::{MechanismId, Part, Physics};
 use crate::simulation::{
-    Alerts, Builder, Kind, RegisterKind, Role, Signal, SignalId, SignalRange, Signals, Systems, Ticker,
+    Alerts, Builder, Kind, Restartable, Role, Signal, SignalId, SignalRange, Signals, Systems, Ticker,
 };
 use crate::spatial::{Inertia, Rotation, Vec3, Wrench, pose_from_rpy, rotation_log};
 use wheels::Wheels;
 
 pub(super) fn plugin(app: &mut App) {
-    app.register_kind::<AttitudeHold>();
+    app.register_rebuilt::<AttitudeHold>();
 }
 
 #[derive(Clone, Copy, Default, PartialEq, Deserialize, JsonSchema)]

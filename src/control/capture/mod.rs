@@ -19,7 +19,7 @@ use crate::input::Problem;
 use crate::model::LinkId;
 use crate::physics::{MechanismId, Physics};
 use crate::simulation::{
-    Alerts, Builder, Kind, RegisterKind, Role, Signal, SignalId, SignalRange, Signals, Systems, Ticker,
+    Alerts, Builder, Kind, Restartable, Role, Signal, SignalId, SignalRange, Signals, Systems, Ticker,
 };
 use crate::spatial::{Wrench, pose_from_rpy, transform_point};
 use hands::Hands;
@@ -30,7 +30,7 @@ use settings::Settings;
 use steering::Pace;
 
 pub(super) fn plugin(app: &mut App) {
-    app.register_kind::<Capture>();
+    app.register_rebuilt::<Capture>();
 }
 
 #[derive(Component, Clone)]

@@ -6,10 +6,10 @@ mod paced;
 
 use bevy_app::App;
 
-use crate::simulation::RegisterKind;
+use crate::simulation::Restartable;
 #[cfg(feature = "viewer")]
 pub(crate) use drive::rolling_joints;
 
 pub(super) fn plugin(app: &mut App) {
-    app.register_kind::<drive::Drive>().register_kind::<jog::Jog>();
+    app.register_rebuilt::<drive::Drive>().register_rebuilt::<jog::Jog>();
 }

@@ -20,12 +20,12 @@ use crate::input::{Positive, Problem};
 use crate::model::LinkId;
 use crate::physics::{MechanismId, Part, Physics};
 use crate::simulation::{
-    Builder, Kind, RegisterKind, Role, Signal, SignalRange, Signals, Systems, Ticker, TrackResource,
+    Builder, Kind, Restartable, Role, Signal, SignalRange, Signals, Systems, Ticker, TrackResource,
 };
 use crate::spatial::{Pose, Twist, Wrench, pose_from_rpy, rotation, rpy, transform_inertia_matrix};
 
 pub(super) fn plugin(app: &mut App) {
-    app.init_resource::<Steering>().track_resource::<Steering>().register_kind::<PoseHold>();
+    app.init_resource::<Steering>().track_resource::<Steering>().register_rebuilt::<PoseHold>();
 }
 
 /// Holds a robot's root at a pose, from a `pose` sensor on it and with all of its thrusters.

@@ -15,12 +15,12 @@ use crate::environment::Orbit;
 use crate::input::{NonNegative, Positive, Problem};
 use crate::physics::Physics;
 use crate::simulation::{
-    Alerts, Builder, Kind, RegisterKind, Role, Signal, SignalId, SignalRange, Signals, Systems,
+    Alerts, Builder, Kind, Restartable, Role, Signal, SignalId, SignalRange, Signals, Systems,
 };
 use crate::spatial::{Pose, Twist, Wrench, rotation, translation};
 
 pub(super) fn plugin(app: &mut App) {
-    app.register_kind::<Rendezvous>();
+    app.register_rebuilt::<Rendezvous>();
 }
 
 #[derive(Default, Deserialize, JsonSchema)]

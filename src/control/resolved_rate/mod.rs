@@ -17,14 +17,14 @@ use crate::dynamics::{Axes, Base};
 use crate::input::{NonNegative, Positive, Problem};
 use crate::model::LinkId;
 use crate::physics::{MechanismId, Part, Physics};
-use crate::simulation::{Builder, Kind, RegisterKind, Role, Signal, SignalId, Signals, Systems, Ticker};
+use crate::simulation::{Builder, Kind, Restartable, Role, Signal, SignalId, Signals, Systems, Ticker};
 use crate::spatial::{Pose, Twist, rotation};
 
 /// How near its stop a joint is driven, in rad or m.
 const STOP_MARGIN: f64 = 0.02;
 
 pub(super) fn plugin(app: &mut App) {
-    app.register_kind::<ResolvedRate>();
+    app.register_rebuilt::<ResolvedRate>();
 }
 
 #[derive(Default, Deserialize, JsonSchema)]

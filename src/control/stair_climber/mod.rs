@@ -20,7 +20,7 @@ use crate::input::Problem;
 
 use crate::physics::Physics;
 use crate::simulation::{
-    Alerts, Builder, Kind, RegisterKind, Role, Signal, SignalId, SignalRange, Signals, Systems,
+    Alerts, Builder, Kind, Restartable, Role, Signal, SignalId, SignalRange, Signals, Systems,
 };
 
 use axle::Axle;
@@ -36,7 +36,7 @@ const REPORTED_STEPS: usize = 8;
 const MARGIN: f64 = 0.15;
 
 pub(super) fn plugin(app: &mut App) {
-    app.register_kind::<StairClimber>();
+    app.register_rebuilt::<StairClimber>();
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -17,11 +17,11 @@ use bevy_app::App;
 pub use law::{shoulder_angles, wrist_angles};
 pub use masterarm::Host;
 
-use crate::simulation::RegisterKind;
+use crate::simulation::Restartable;
 
 pub(super) fn plugin(app: &mut App) {
-    app.register_kind::<Host>().register_kind::<wall::VirtualWall>();
-    app.register_kind::<posture_map::PostureMap>()
-        .register_kind::<tcp_map::TcpMap>()
-        .register_kind::<joint_map::JointMap>();
+    app.register_rebuilt::<Host>().register_rebuilt::<wall::VirtualWall>();
+    app.register_rebuilt::<posture_map::PostureMap>()
+        .register_rebuilt::<tcp_map::TcpMap>()
+        .register_rebuilt::<joint_map::JointMap>();
 }

@@ -14,14 +14,14 @@ use crate::dynamics::{Axes, State, Tree, inverse_kinematics_with};
 use crate::input::{Each, NonNegative, Problem};
 use crate::model::LinkId;
 use crate::physics::{Mechanism, Physics};
-use crate::simulation::{Builder, Kind, RegisterKind, Role, SignalId, Signals, Systems};
+use crate::simulation::{Builder, Kind, Restartable, Role, SignalId, Signals, Systems};
 use crate::spatial::pose_from_rpy;
 
 /// How far a frame may stay from a waypoint's point, in m and rad.
 const NEAR_ENOUGH: f64 = 1e-6;
 
 pub(super) fn plugin(app: &mut App) {
-    app.register_kind::<Waypoints>();
+    app.register_rebuilt::<Waypoints>();
 }
 
 #[derive(Deserialize, JsonSchema)]

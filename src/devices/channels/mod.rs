@@ -14,13 +14,16 @@ use indexmap::IndexMap;
 
 use crate::input::{Problem, suggest};
 use crate::physics::Physics;
-use crate::simulation::{Builder, RegisterKind, Signal, SignalId, SignalRange, Signals};
+use crate::simulation::{Builder, RegisterKind, Restartable, Signal, SignalId, SignalRange, Signals};
 
 pub fn plugin(app: &mut App) {
     app.init_resource::<Carried>();
     app.register_kind::<daisy_chain::DaisyChain>()
+        .ignoring_start::<daisy_chain::DaisyChain>()
         .register_kind::<serial_link::SerialLink>()
-        .register_kind::<network::Network>();
+        .ignoring_start::<serial_link::SerialLink>()
+        .register_kind::<network::Network>()
+        .ignoring_start::<network::Network>();
 }
 
 /// By each channel's name, what it carries under which names, and its count of packets.

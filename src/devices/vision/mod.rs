@@ -17,7 +17,7 @@ use super::{Detection, Exposure, Image, Images};
 use crate::input::{Fraction, Positive, Problem};
 use crate::model::LinkId;
 use crate::physics::Physics;
-use crate::simulation::{Builder, Kind, RegisterKind, Role, Signal, SignalId, SignalRange, Signals, Systems};
+use crate::simulation::{Builder, Kind, Restartable, Role, Signal, SignalId, SignalRange, Signals, Systems};
 use crate::spatial::{Lens, Vec3, wrap_angle};
 use blobs::{Hue, Pixel, centroid};
 use filter::RateFilter;
@@ -26,7 +26,7 @@ use filter::RateFilter;
 const PATIENCE: f64 = 0.5;
 
 pub fn plugin(app: &mut App) {
-    app.register_kind::<Vision>();
+    app.register_rebuilt::<Vision>();
 }
 
 #[derive(Clone, Deserialize, JsonSchema)]

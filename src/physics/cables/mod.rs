@@ -108,6 +108,11 @@ impl Cables {
         Ok(())
     }
 
+    /// Makes them as they would have been laid for the present masses.
+    pub fn retune(&mut self, world: &World) {
+        self.all.iter_mut().for_each(|cable| cable.retune(world));
+    }
+
     /// Takes the state of each cable that another run has too, with the same ties and segments.
     pub fn adopt(&mut self, other: &Self) {
         for own in &mut self.all {

@@ -81,6 +81,11 @@ struct Layout<'a> {
 }
 
 impl Cable {
+    /// Sets its internal damping for the masses that it is tied to now.
+    pub(super) fn retune(&mut self, world: &World) {
+        self.damping_time = damping_time(&self.properties, self.length, world);
+    }
+
     /// One of this length at rest along a path from tie to tie. If that has no points between them, it hangs.
     pub(super) fn lay(
         properties: Properties,

@@ -43,8 +43,8 @@ impl Islands {
         );
 
         let leaders = &mut self.leaders;
-        leaders.clear();
-        leaders.extend(0..world.mechanisms.len());
+        leaders.resize(world.mechanisms.len(), 0);
+        world.active.iter().for_each(|&member| leaders[member] = member);
         for (_, sides) in pairs.clone().chain(closures.clone()) {
             if let [Some(first), Some(second)] = sides {
                 let [first, second] = [first, second].map(|member| leader(leaders, member));
@@ -53,7 +53,7 @@ impl Islands {
         }
 
         self.count = 0;
-        for member in (0..leaders.len()).filter(|&member| world.mechanisms[member].moves()) {
+        for member in world.moving() {
             if leaders[member] == member {
                 self.list.resize_with(self.list.len().max(self.count + 1), Island::default);
                 let Island { members, pairs, closures } = &mut self.list[self.count];

@@ -94,13 +94,13 @@ impl Stepper {
 
     pub fn advance(&mut self, world: &mut World) -> Result<(), Divergence> {
         world.closure_wrenches.fill(Default::default());
-        let moving = |world: &World, index: &usize| world.mechanisms[*index].moves();
         let stays_asleep =
             |index: usize| self.movers[index].rest.stays_asleep(&world.mechanisms[index], world);
-        let outcome = if (0..self.movers.len()).filter(|index| moving(world, index)).all(stays_asleep) {
-            for (index, mover) in self.movers.iter_mut().enumerate() {
-                if moving(world, &index) {
-                    mover.rest.sleep(index, world);
+        let outcome = if world.moving().all(stays_asleep) {
+            for place in 0..world.active.len() {
+                let index = world.active[place];
+                if world.mechanisms[index].moves() {
+                    self.movers[index].rest.sleep(index, world);
                 }
             }
             Ok(())
@@ -118,7 +118,8 @@ impl Stepper {
         self.pairs.predict(world);
         let mut scratch = std::mem::take(&mut self.scratch);
         let outcome = self.step_islands(world, &mut scratch);
-        if let Some(member) = scratch.converged.iter().position(|converged| !converged) {
+        let unconverged = world.active.iter().copied().find(|&member| !scratch.converged[member]);
+        if let Some(member) = unconverged {
             world.note_unconverged(|world| world.mechanisms[member].model.key.clone());
         }
         self.scratch = scratch;

@@ -3,7 +3,7 @@
 use super::closure::Bond;
 use super::contact::Contact;
 use super::mechanism::Mechanism;
-use super::model::Part;
+use super::model::{MechanismId, Part};
 use super::stepping::{Divergence, Stepping};
 use super::troubles::Troubles;
 use crate::dynamics::State;
@@ -14,6 +14,8 @@ use crate::spatial::Wrench;
 #[derive(Clone)]
 pub struct World {
     pub mechanisms: Vec<Mechanism>,
+    /// The indices of those that move or have been acted on, in order. A step does not visit the others.
+    pub active: Vec<usize>,
     pub closures: Vec<Bond>,
     pub environment: Environment,
     pub stepping: Stepping,
@@ -32,6 +34,7 @@ impl World {
             mechanism.estimate_acceleration(&environment, 0.0);
         }
         Self {
+            active: (0..mechanisms.len()).filter(|&index| mechanisms[index].moves()).collect(),
             mechanisms,
             closures: Vec::new(),
             environment,
@@ -42,6 +45,23 @@ impl World {
             troubles: Troubles::default(),
             is_fresh: true,
         }
+    }
+
+    /// A mechanism that is about to be loaded or changed. From now on every step visits it, even if it is fixed.
+    #[inline]
+    pub fn activate(&mut self, MechanismId(index): MechanismId) -> &mut Mechanism {
+        if !self.mechanisms[index].moves()
+            && let Err(place) = self.active.binary_search(&index)
+        {
+            self.active.insert(place, index);
+        }
+        &mut self.mechanisms[index]
+    }
+
+    /// The indices of the mechanisms that move.
+    #[inline]
+    pub fn moving(&self) -> impl Iterator<Item = usize> + Clone {
+        self.active.iter().copied().filter(|&index| self.mechanisms[index].moves())
     }
 
     /// In s.
@@ -95,15 +115,18 @@ impl World {
         advance: impl FnOnce(&mut Self) -> Result<(), Divergence>,
     ) -> Result<(), Divergence> {
         self.contacts.clear();
-        for mechanism in &mut self.mechanisms {
+        for &index in &self.active {
+            let mechanism = &mut self.mechanisms[index];
             mechanism.start.copy_from(&mechanism.state);
             mechanism.starting_account = mechanism.account;
             mechanism.efforts.as_mut_slice().fill(0.0);
         }
         self.closures.iter_mut().for_each(|closure| closure.begin_work(&self.mechanisms, self.is_fresh));
-        let start = self.mechanisms.iter().try_for_each(|mechanism| self.check(mechanism, &mechanism.state));
+        let mut active = self.active.iter().map(|&index| &self.mechanisms[index]);
+        let start = active.try_for_each(|mechanism| self.check(mechanism, &mechanism.state));
         if let Err(divergence) = start.and_then(|()| advance(self)) {
-            for mechanism in &mut self.mechanisms {
+            for &index in &self.active {
+                let mechanism = &mut self.mechanisms[index];
                 mechanism.rewind();
                 mechanism.loads.clear();
                 mechanism.unreported = 0;
@@ -112,7 +135,8 @@ impl World {
             self.contacts.clear();
             return Err(divergence);
         }
-        for mechanism in &mut self.mechanisms {
+        for &index in &self.active {
+            let mechanism = &mut self.mechanisms[index];
             mechanism.earlier_accelerations.swap(0, 1);
             std::mem::swap(&mut mechanism.earlier_accelerations[0], &mut mechanism.acceleration);
             let speeds = mechanism.start.velocity.as_slice().iter().zip(mechanism.state.velocity.as_slice());
