@@ -38,8 +38,10 @@ def costs(name: str) -> dict[str, float]:
         for _ in range(ROUNDS):
             simulation.reset()
             steps.append(mean_time(lambda: simulation.step(STEPS), 1) / STEPS)
-        simulation.reset()
-        times = {name: statistics.median(mean_time(call, CALLS) for _ in range(ROUNDS)) for name, call in calls.items()}
+        times = {}
+        for label, call in calls.items():
+            simulation.reset()
+            times[label] = statistics.median(mean_time(call, CALLS) for _ in range(ROUNDS))
     return {name: own / statistics.median(steps) for name, own in times.items()}
 
 

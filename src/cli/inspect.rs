@@ -14,19 +14,19 @@ use crate::dynamics::{
 };
 use crate::environment::EARTH_GRAVITY;
 use crate::input::{Diagnostic, Disk, Place, Severity, listed, read_angle, suggest};
-use crate::model::{Geometry, Link, LinkId, UrdfOptions, read_urdf};
+use crate::model::{Geometry, Link, LinkId, Robot, UrdfOptions, WorldFile, read_urdf, read_world};
 use crate::physics::Model;
-use crate::scene::{Scene, assemble, likely_mistakes, plugins};
+use crate::scene::{Scene, assemble, is_robot, likely_mistakes, plugins};
 use crate::spatial::{Pose, Vec3, rpy};
 
 #[derive(Args)]
 pub struct Arguments {
-    /// A URDF, SDF or xacro file
+    /// A URDF, SDF, MJCF or xacro file
     urdf: PathBuf,
     /// The link whose pose and Jacobians are shown [default: the one farthest from the root]
     #[arg(long, value_name = "LINK")]
     frame: Option<String>,
-    /// A joint's position, in rad or m [default: 0]
+    /// A joint's position, in rad or m [default: 0, or MJCF's `ref`]
     #[arg(long, value_name = "JOINT=VALUE")]
     position: Vec<String>,
     /// A joint's velocity, in rad/s or m/s [default: 0]
@@ -99,16 +99,81 @@ fn set_free(free: &Tree, fixed: &State) -> State {
     state
 }
 
+/// Every model of an SDF world or an MJCF scene, unless one is chosen.
+fn whole(
+    arguments: &Arguments,
+    options: &UrdfOptions,
+    warnings: &mut Vec<Diagnostic>,
+) -> Result<Option<WorldFile>, Diagnostic> {
+    let is_world = Scene::open(&arguments.urdf)
+        .is_ok_and(|scene| scene.is_bare_urdf() && scene.value(&["world"]).is_some());
+    (is_world && options.model.is_none())
+        .then(|| read_world(&Disk, &arguments.urdf, options, warnings))
+        .transpose()
+}
+
+/// The names of a model's actuators or of its sensors.
+fn devices(robot: &Robot, actuators: bool) -> Vec<&String> {
+    let all = robot.setup.iter().flat_map(|setup| &setup.devices);
+    all.filter(|device| device.is_actuator == actuators).map(|device| &device.name).collect()
+}
+
+fn keyframes(robot: &Robot) -> Vec<&String> {
+    robot.setup.iter().flat_map(|setup| &setup.keyframes).map(|own| &own.name).collect()
+}
+
+/// What a file has beyond the links and joints of one model.
+fn contents(robot: &Robot, models: &[Robot]) -> String {
+    let lists = [
+        ("actuators", devices(robot, true)),
+        ("sensors", devices(robot, false)),
+        ("keyframes", keyframes(robot)),
+    ];
+    let lists = lists.into_iter().filter(|(_, names)| !names.is_empty());
+    let mut text: String = lists.map(|(sort, names)| format!("\n{sort}: {}", listed(names))).collect();
+    if models.len() > 1 {
+        let row = |model: &Robot| {
+            let (setup, table) =
+                (model.setup.clone().unwrap_or_default(), if is_robot(model) { "robot" } else { "object" });
+            let place = setup
+                .world_from_root
+                .translation
+                .vector
+                .iter()
+                .map(|&own| short(own))
+                .collect::<Vec<_>>()
+                .join(" ");
+            let base = if setup.floats { "floating" } else { "fixed" };
+            vec![
+                model.name.clone(),
+                format!("{base} {table}"),
+                model.moving_joints().to_string(),
+                short(model.mass()),
+                place,
+            ]
+        };
+        let head = ["model", "is", "joints", "mass", "position"].map(String::from).to_vec();
+        let rows = Vec::from_iter([head].into_iter().chain(models.iter().map(row)));
+        text += &format!("\n\nthe file's models, of which `--model` shows another\n{}", table(&rows));
+    }
+    text
+}
+
 pub fn inspect(arguments: &Arguments) -> Result<Status, Diagnostic> {
     let mut warnings = Vec::new();
     let options = UrdfOptions { plugins: true, ..arguments.choices.options()? };
-    let robot = read_urdf(&Disk, &arguments.urdf, &options, &mut warnings).map_err(|error| {
-        let name = Scene::open(&arguments.urdf)
-            .and_then(|scene| scene.settings())
-            .ok()
-            .and_then(|all| all.robots.into_keys().next());
-        error.for_robot(name.as_deref().unwrap_or("NAME"))
-    })?;
+    let world = whole(arguments, &options, &mut warnings)?;
+    let (models, chosen) =
+        (world.as_ref().map_or(&[][..], |own| &own.models), world.as_ref().map(|own| own.choose(None)));
+    let robot = chosen
+        .map_or_else(|| read_urdf(&Disk, &arguments.urdf, &options, &mut warnings), Result::<&_, _>::cloned)
+        .map_err(|error| {
+            let name = Scene::open(&arguments.urdf)
+                .and_then(|scene| scene.settings())
+                .ok()
+                .and_then(|all| all.robots.into_keys().next());
+            error.for_robot(name.as_deref().unwrap_or("NAME"))
+        })?;
     let mut warnings: Vec<_> = warnings.into_iter().map(|warning| warning.for_robot(robot.name())).collect();
     let from_plugins = plugins::read(&robot, (robot.name(), ""), &toml::Table::new(), &mut warnings)
         .map_err(|error| warnings.push(Diagnostic { severity: Severity::Warning, ..error }))
@@ -123,7 +188,11 @@ pub fn inspect(arguments: &Arguments) -> Result<Status, Diagnostic> {
     let link = arguments.frame.as_ref().map_or(Ok(robot.tip()), find)?;
     let given = joint_values(&model, "position", &arguments.position)?;
     let mut state = State::neutral(tree);
-    state.displace(tree, &following(tree, &given, true), 1.0);
+    let described = tree.dofs().iter().map(|dof| {
+        dof.joint.map(|id| robot.joint(id)).filter(|own| own.mimic.is_none()).map(|own| own.start[0].x)
+    });
+    let positions = Vec::from_iter(given.iter().zip(described).map(|(given, described)| given.or(described)));
+    state.displace(tree, &following(tree, &positions, true), 1.0);
     if let Err(problem) = assemble(robot, tree, &mut state, |dof| given[dof].is_some()) {
         warnings.push(Diagnostic {
             help: problem.diagnostic.help,
@@ -154,7 +223,7 @@ pub fn inspect(arguments: &Arguments) -> Result<Status, Diagnostic> {
             tree,
             &kinematics,
             &DVector::zeros(given.len()),
-            &(-EARTH_GRAVITY * Vec3::z()),
+            &robot.setup.as_ref().and_then(|own| own.gravity).unwrap_or(-EARTH_GRAVITY * Vec3::z()),
         ),
         jacobian: jacobian(tree, &kinematics, link),
         generalized_jacobian: generalized_jacobian(
@@ -164,9 +233,12 @@ pub fn inspect(arguments: &Arguments) -> Result<Status, Diagnostic> {
         ),
     };
     if arguments.json {
-        print(as_json(&model, &findings));
+        let mut all = as_json(&model, &findings);
+        all["models"] = models.iter().map(Robot::name).collect();
+        print(all);
     } else {
         print(as_text(&model, &findings));
+        Some(contents(robot, models)).filter(|text| !text.is_empty()).into_iter().for_each(print);
         if !findings.from_plugins.is_empty() {
             print(format!(
                 "\nwith `plugins = true`, its plugins stand for these keys\n\n{}",
@@ -203,6 +275,9 @@ fn as_json(model: &Model, findings: &Findings) -> Value {
         "links": model.robot.links().map(|(_, link)| &link.name).collect::<Vec<_>>(),
         "joints": model.tree.dofs().iter().map(|dof| &dof.name).collect::<Vec<_>>(),
         "loops": model.robot.loops().iter().map(|closed| &closed.name).collect::<Vec<_>>(),
+        "actuators": devices(&model.robot, true),
+        "sensors": devices(&model.robot, false),
+        "keyframes": keyframes(&model.robot),
         "mass": model.robot.mass(),
         "centre_of_mass": findings.centre_of_mass.as_slice(),
         "mass_matrix": rows(&findings.mass_matrix),

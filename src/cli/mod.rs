@@ -18,6 +18,7 @@ mod recorder;
 mod run;
 mod stopping;
 mod sweep;
+mod templates;
 mod verify;
 mod view;
 

@@ -4,6 +4,7 @@ use bevy_app::App;
 use bevy_ecs::prelude::*;
 
 use super::Channel;
+use super::battery::{Outlet, Wiring};
 use super::mount::{Mount, settings, water};
 use crate::input::{Positive, Problem};
 use crate::physics::Physics;
@@ -36,8 +37,9 @@ struct Ballast {
     /// The most that its volume changes in a step.
     stride: f64,
     channel: Channel,
-    /// `command` and `volume`.
+    /// `command`, `volume` and `power`.
     signals: SignalRange,
+    outlet: Outlet,
 }
 
 impl Kind for Ballast {
@@ -47,11 +49,15 @@ impl Kind for Ballast {
 
     fn build(settings: Settings, builder: &mut Builder<'_>) -> Result<Self, Problem> {
         let (mount, density, most) = (settings.mount(builder)?, water(builder)?, settings.max_volume.0);
-        let signals = builder
-            .declare([Signal::new("command", "m³").command([-most, most]), Signal::new("volume", "m³")]);
-        builder.signals().write(signals, [settings.command, settings.command.clamp(-most, most)]);
+        let signals = builder.declare([
+            Signal::new("command", "m³").command([-most, most]),
+            Signal::new("volume", "m³"),
+            Signal::new("power", "W"),
+        ]);
+        builder.signals().write(signals, [settings.command, settings.command.clamp(-most, most), 0.0]);
         let channel = Channel::new(1, settings.rate, settings.delay, builder.timestep());
         Ok(Self {
+            outlet: Wiring::plug(builder, mount.part.mechanism, signals.id(2), false),
             mount,
             density,
             most,
@@ -70,12 +76,24 @@ impl Kind for Ballast {
     }
 }
 
-fn actuate(mut ballasts: Query<&mut Ballast>, mut physics: ResMut<Physics>, mut signals: ResMut<Signals>) {
+fn actuate(
+    mut ballasts: Query<&mut Ballast>,
+    wiring: Res<Wiring>,
+    mut physics: ResMut<Physics>,
+    mut signals: ResMut<Signals>,
+) {
     for mut ballast in &mut ballasts {
-        let Ballast { mount, density, most, stride, channel, signals: own } = &mut *ballast;
+        let Ballast { mount, density, most, stride, channel, signals: own, outlet } = &mut *ballast;
+        let stride = if wiring.is_live(*outlet, &signals) { *stride } else { 0.0 };
         let values = signals.slice_mut(*own);
         let wanted = channel.pass(physics.steps(), |sample| sample[0] = values[0])[0].clamp(-*most, *most);
-        values[1] += (wanted - values[1]).clamp(-*stride, *stride);
+        let (pumped, surroundings) = ((wanted - values[1]).clamp(-stride, stride), physics.environment());
+        let depth = surroundings.fluid.as_ref().and_then(|fluid| fluid.surface).unwrap_or(0.0)
+            - mount.pose(&physics).translation.vector.z;
+        // It pumps out against the water's pressure, and lets in through a valve.
+        values[2] = *density * surroundings.gravity.norm() * depth.max(0.0) * pumped.max(0.0)
+            / physics.stepping().timestep;
+        values[1] += pumped;
         let lift = physics.environment().gravity
             * -*density
             * values[1]

@@ -7,6 +7,7 @@ use bevy_ecs::prelude::*;
 use schemars::JsonSchema;
 use serde::Deserialize;
 
+use super::battery::Wiring;
 use super::joint_motors::Motors;
 use crate::input::{Each, NonNegative, Positive, Problem};
 use crate::physics::{Drive, MechanismId, Physics};
@@ -117,7 +118,12 @@ impl Kind for Brake {
     }
 }
 
-fn actuate(mut brakes: Query<&mut Brake>, mut physics: ResMut<Physics>, mut signals: ResMut<Signals>) {
+fn actuate(
+    mut brakes: Query<&mut Brake>,
+    wiring: Res<Wiring>,
+    mut physics: ResMut<Physics>,
+    mut signals: ResMut<Signals>,
+) {
     for mut brake in &mut brakes {
         let Brake { robot, motors, strengths, blends, has_switch, coils, outputs, values } = &mut *brake;
         let mechanism = physics.mechanism(*robot);
@@ -126,7 +132,7 @@ fn actuate(mut brakes: Query<&mut Brake>, mut physics: ResMut<Physics>, mut sign
             values[3 * motors.joints.len()] += mechanism.efforts()[dof]
                 * (position - coil.last_position.replace(position).unwrap_or(position));
         }
-        motors.actuate(&mut physics, &signals, |index, commands, [_, speed], _| {
+        motors.actuate(&mut physics, (&signals, &wiring), |index, commands, [_, speed], _| {
             // Even while it holds, the joint creeps the way that it is loaded, which is what the switch feels.
             let (coil, strength, closed) =
                 (&mut coils[index], strengths[index], !*has_switch || speed * commands[0] <= 0.0);

@@ -69,6 +69,8 @@ pub struct Feed {
     pub image: Option<Arc<Image>>,
     /// What was found.
     pub detections: Vec<Detection>,
+    /// Whether its camera takes pictures only when it is asked.
+    pub(crate) is_on_demand: bool,
 }
 
 /// Each camera's feed, by its name.
@@ -79,10 +81,29 @@ pub struct Images(pub IndexMap<String, Feed>);
 #[derive(Resource, Default)]
 pub(crate) struct Viewpoints(pub Vec<(Option<Part>, Lens)>);
 
+impl Viewpoints {
+    /// What one camera sees now, with no noise.
+    pub fn look(&self, index: usize, physics: &Physics) -> Image {
+        let (mount, own) = self.0[index];
+        let lens = Lens {
+            world_from_camera: mount.map(|part| physics.pose(part)).unwrap_or_default()
+                * own.world_from_camera,
+            ..own
+        };
+        Image { lens, time: physics.time(), pixels: picture(physics, &lens, [0; 3]) }
+    }
+}
+
 impl Images {
     /// The index of the camera that the setting `camera` names. The default is the first.
     pub fn find(&self, name: Option<&str>) -> Result<usize, Problem> {
-        name.map_or((!self.0.is_empty()).then_some(0), |name| self.0.get_index_of(name)).ok_or_else(|| {
+        let found = name
+            .map_or(self.0.values().position(|feed| !feed.is_on_demand), |name| self.0.get_index_of(name));
+        if found.is_some_and(|index| self.0[index].is_on_demand) {
+            return Err(Problem::at("camera", "this camera takes no pictures by itself")
+                .help("set its `on_demand = false`"));
+        }
+        found.ok_or_else(|| {
             Problem::at(
                 "camera",
                 format!(
@@ -103,6 +124,8 @@ struct Settings {
     robot: Option<String>,
     /// That robot's link. The default is the root.
     link: Option<String>,
+    /// An object to carry it, in place of a robot.
+    object: Option<String>,
     /// In the link's frame or the world, in m.
     position: [f64; 3],
     /// Where it looks.
@@ -119,6 +142,8 @@ struct Settings {
     rate: Positive,
     /// How late an image arrives, in s.
     delay: NonNegative,
+    /// Whether it takes a picture only when a client asks for one, with no noise and no delay. It then costs a step nothing.
+    on_demand: bool,
 }
 
 impl Default for Settings {
@@ -126,6 +151,8 @@ impl Default for Settings {
         Self {
             robot: None,
             link: None,
+            object: None,
+            on_demand: false,
             position: [0.0; 3],
             direction: [1.0, 0.0, 0.0],
             up: [0.0, 0.0, 1.0],
@@ -138,8 +165,12 @@ impl Default for Settings {
     }
 }
 
+/// One that takes pictures only on demand has no film.
 #[derive(Component, Clone)]
-struct Camera {
+struct Camera(Option<Film>);
+
+#[derive(Clone)]
+struct Film {
     feed: usize,
     mount: Option<Part>,
     /// In the frame of its mount.
@@ -164,7 +195,7 @@ fn shade(hit: &Hit) -> [u8; 3] {
 fn seen(physics: &Physics, part: Part) -> Vec<Geometry> {
     let model = physics.mechanism(part.mechanism).model();
     let (link, is_mesh) = (model.robot.link(part.link), |own: &&Geometry| {
-        !model.is_object() && matches!(own.shape, Shape::Mesh(_))
+        (!model.is_object() || model.robot.setup.is_some()) && matches!(own.shape, Shape::Mesh(_))
     });
     link.visuals
         .iter()
@@ -191,9 +222,11 @@ impl Kind for Camera {
     type Settings = Settings;
 
     fn build(settings: Settings, builder: &mut Builder<'_>) -> Result<Self, Problem> {
-        let carried = settings.robot.is_some() || settings.link.is_some();
+        let carried = settings.robot.is_some() || settings.link.is_some() || settings.object.is_some();
         let mount = carried
-            .then(|| builder.part(settings.robot.as_deref(), settings.link.as_deref(), None))
+            .then(|| {
+                builder.part(settings.robot.as_deref(), settings.link.as_deref(), settings.object.as_deref())
+            })
             .transpose()?;
         let [width, height] = settings.resolution.map(|side| usize::from(side.get()));
         if width * height > MOST_PIXELS {
@@ -214,6 +247,13 @@ impl Kind for Camera {
             Problem::at("up", "`up` is along `direction`, or one has no length")
                 .help("give two directions that differ")
         })?;
+        builder.world_mut().resource_mut::<Viewpoints>().0.push((mount, lens));
+        let (name, feed) =
+            (builder.name().to_owned(), Feed { is_on_demand: settings.on_demand, ..Feed::default() });
+        let feed = builder.world_mut().resource_mut::<Images>().0.insert_full(name, feed).0;
+        if settings.on_demand {
+            return Ok(Self(None));
+        }
         let physics = builder.physics();
         let is_still = |part: Part| {
             mount.is_none() && physics.mechanism(part.mechanism).tree().frame(part.link).body == 0
@@ -227,10 +267,9 @@ impl Kind for Camera {
         let (mut depths, mut pixels, moving) =
             (vec![f32::MAX; width * height], vec![[0; 3]; width * height], sight(false));
         sight(true).scan(&lens, &mut depths, |index, hit| pixels[index] = shade(hit));
-        builder.world_mut().resource_mut::<Viewpoints>().0.push((mount, lens));
-        let (mut noise, name) = (builder.noise(), builder.name().to_owned());
-        Ok(Self {
-            feed: builder.world_mut().resource_mut::<Images>().0.insert_full(name, Feed::default()).0,
+        let mut noise = builder.noise();
+        Ok(Self(Some(Film {
+            feed,
             mount,
             lens,
             backdrop: Arc::new((depths, pixels)),
@@ -243,7 +282,7 @@ impl Kind for Camera {
             delay: settings.delay.0,
             under_way: VecDeque::new(),
             frames: builder.declare([Signal::new("frames", "")]).id(0),
-        })
+        })))
     }
 
     fn systems() -> Systems {
@@ -251,7 +290,9 @@ impl Kind for Camera {
     }
 
     fn resume(&mut self, earlier: &Self) {
-        self.noise = earlier.noise.clone();
+        if let (Some(own), Some(earlier)) = (&mut self.0, &earlier.0) {
+            own.noise = earlier.noise.clone();
+        }
     }
 }
 
@@ -263,7 +304,7 @@ struct Darkroom {
     spare: Vec<Arc<Image>>,
 }
 
-impl Camera {
+impl Film {
     fn take(&mut self, physics: &Physics, Darkroom { depths, spare }: &mut Darkroom) -> Arc<Image> {
         let world_from_camera = self
             .mount
@@ -293,7 +334,7 @@ fn expose(
     mut signals: ResMut<Signals>,
     mut darkroom: Local<Darkroom>,
 ) {
-    for mut camera in &mut cameras {
+    for camera in cameras.iter_mut().filter_map(|camera| camera.into_inner().0.as_mut()) {
         if camera.ticker.fires(physics.steps()) {
             let image = camera.take(&physics, &mut darkroom);
             camera.under_way.push_back(image);

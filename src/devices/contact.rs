@@ -96,16 +96,31 @@ impl Kind for ContactSensor {
     }
 }
 
-/// Each contact's index beside each of its links, in the order of the links.
+/// The contacts of each mechanism, by a counting sort.
 #[derive(Default)]
-struct Index(Vec<(Part, usize)>);
+struct Index {
+    /// Those of one mechanism follow each other, up to its entry in `ends`.
+    contacts: Vec<usize>,
+    ends: Vec<usize>,
+}
 
 impl Index {
-    fn fill(&mut self, contacts: &[Contact]) {
-        self.0.clear();
-        self.0
-            .extend(contacts.iter().enumerate().flat_map(|(index, own)| own.parts.map(|part| (part, index))));
-        self.0.sort_unstable();
+    fn fill(&mut self, physics: &Physics) {
+        let owners = |contact: &Contact| {
+            let [first, second] = contact.parts.map(|part| part.mechanism.0);
+            [first].into_iter().chain((second != first).then_some(second))
+        };
+        self.ends.clear();
+        self.ends.resize(physics.mechanisms().len(), 0);
+        physics.contacts().iter().flat_map(owners).for_each(|owner| self.ends[owner] += 1);
+        let total = self.ends.iter_mut().fold(0, |start, count| start + std::mem::replace(count, start));
+        self.contacts.resize(total, 0);
+        for (index, contact) in physics.contacts().iter().enumerate() {
+            for owner in owners(contact) {
+                self.contacts[self.ends[owner]] = index;
+                self.ends[owner] += 1;
+            }
+        }
     }
 
     /// The contacts that a skin feels, each once.
@@ -114,15 +129,11 @@ impl Index {
         skin: &'a Skin,
         contacts: &'a [Contact],
     ) -> impl Iterator<Item = &'a Contact> + Clone {
-        let own = self.0[self.0.partition_point(|&(part, _)| part < skin.part)..].iter();
-        own.take_while(|(part, _)| skin.covers(*part)).filter_map(|&(part, index)| {
-            let [first, second] = contacts[index].parts;
-            let is_felt = if part == first {
-                skin.feels(first, second)
-            } else {
-                skin.feels(second, first) && !skin.feels(first, second)
-            };
-            is_felt.then_some(&contacts[index])
+        let owner = skin.part.mechanism.0;
+        let start = owner.checked_sub(1).map_or(0, |before| self.ends[before]);
+        self.contacts[start..self.ends[owner]].iter().map(|&index| &contacts[index]).filter(|contact| {
+            let [first, second] = contact.parts;
+            skin.feels(first, second) || skin.feels(second, first)
         })
     }
 }
@@ -133,7 +144,7 @@ fn sense(
     mut signals: ResMut<Signals>,
     mut index: Local<Index>,
 ) {
-    index.fill(physics.contacts());
+    index.fill(&physics);
     for mut sensor in &mut sensors {
         let ContactSensor { skin, deviations, touches, readout } = &mut *sensor;
         readout.update(&physics, &mut signals, |values, noise| {

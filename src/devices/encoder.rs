@@ -40,6 +40,17 @@ impl Encoders {
     }
 }
 
+/// A side of a gear.
+#[derive(Clone, Copy, Default, Deserialize, JsonSchema, PartialEq)]
+#[serde(rename_all = "snake_case")]
+enum Side {
+    /// Beyond its elasticity and its play.
+    #[default]
+    Link,
+    /// Before those, in the link's units.
+    Motor,
+}
+
 /// Measures the position and velocity of joints.
 #[derive(Default, Deserialize, JsonSchema)]
 #[serde(default, deny_unknown_fields)]
@@ -48,6 +59,8 @@ struct Settings {
     robot: Option<String>,
     /// The joints. The default is all that are not mimics.
     joints: Option<Vec<String>>,
+    /// Which side of a `gear` it is on.
+    side: Side,
     /// One count, in rad or m. Zero does not round.
     resolution: NonNegative,
     /// The standard deviation of a position, in rad or m.
@@ -93,9 +106,13 @@ impl Kind for Encoder {
                 .entry((robot, dof))
                 .or_insert([readout.signals.id(2 * index), readout.signals.id(2 * index + 1)]);
         }
+        let tree = builder.mechanism(robot).tree();
         Ok(Self {
             robot,
-            dofs,
+            dofs: dofs
+                .into_iter()
+                .map(|dof| if settings.side == Side::Motor { tree.motor_side(dof) } else { dof })
+                .collect(),
             resolution: settings.resolution.0,
             deviations: [settings.noise.0, settings.velocity_noise.0],
             readout,

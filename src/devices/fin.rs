@@ -12,6 +12,7 @@ use bevy_app::App;
 use bevy_ecs::prelude::*;
 
 use super::Channel;
+use super::battery::{Outlet, Wiring};
 use super::mount::{Mount, settings, water};
 use crate::input::{NonNegative, Positive, Problem};
 use crate::physics::{Physics, Work};
@@ -49,6 +50,8 @@ settings! {
         flap_lift_slope: f64 = 4.0,
         /// The most that it can be turned either way, in rad. The default is a fin that is fixed to its link.
         max_angle: NonNegative,
+        /// How far its centre of pressure is behind its stock, in m. Turning it against the moment there takes its `power`.
+        hinge_arm: NonNegative,
         /// Of the lag between command and angle, in s.
         time_constant: NonNegative,
         /// The angle until a controller sets another, in rad.
@@ -93,8 +96,9 @@ struct Fin {
     /// The degree of freedom of its flap.
     flap: Option<usize>,
     channel: Channel,
-    /// `command`, `angle`, `attack`, `lift` and `drag`.
+    /// `command`, `angle`, `attack`, `lift`, `drag` and `power`.
     signals: SignalRange,
+    outlet: Outlet,
 }
 
 impl Kind for Fin {
@@ -104,7 +108,7 @@ impl Kind for Fin {
 
     fn build(settings: Settings, builder: &mut Builder<'_>) -> Result<Self, Problem> {
         let (mount, density, most) = (settings.mount(builder)?, water(builder)?, settings.max_angle.0);
-        let outputs = [("angle", "rad"), ("attack", "rad"), ("lift", "N"), ("drag", "N")]
+        let outputs = [("angle", "rad"), ("attack", "rad"), ("lift", "N"), ("drag", "N"), ("power", "W")]
             .map(|(name, unit)| Signal::new(name, unit));
         let signals = builder
             .declare([Signal::new("command", "rad").command([-most, most])].into_iter().chain(outputs));
@@ -127,7 +131,8 @@ impl Kind for Fin {
         let flap =
             flap.transpose().map_err(|problem| Problem::from(problem.diagnostic).under(&["flap_joint"]))?;
         let flap = flap.and_then(|dofs| dofs.first().copied());
-        Ok(Self { mount, settings: Arc::new(settings), density, flap, channel, signals })
+        let outlet = Wiring::plug(builder, mount.part.mechanism, signals.id(5), false);
+        Ok(Self { mount, settings: Arc::new(settings), density, flap, channel, signals, outlet })
     }
 
     fn systems() -> Systems {
@@ -145,12 +150,18 @@ impl Kind for Fin {
     }
 }
 
-fn actuate(mut fins: Query<&mut Fin>, mut physics: ResMut<Physics>, mut signals: ResMut<Signals>) {
+fn actuate(
+    mut fins: Query<&mut Fin>,
+    wiring: Res<Wiring>,
+    mut physics: ResMut<Physics>,
+    mut signals: ResMut<Signals>,
+) {
     for mut fin in &mut fins {
-        let Fin { mount, settings, density, flap, channel, signals: own } = &mut *fin;
-        let values = signals.slice_mut(*own);
+        let Fin { mount, settings, density, flap, channel, signals: own, outlet } = &mut *fin;
+        let (is_live, values) = (wiring.is_live(*outlet, &signals), signals.slice_mut(*own));
         let wanted = channel.pass(physics.steps(), |sample| sample[0] = values[0])[0]
             .clamp(-settings.max_angle.0, settings.max_angle.0);
+        let wanted = if is_live { wanted } else { values[1] };
         let angle = wanted
             + (values[1] - wanted) * libm::exp(-physics.stepping().timestep / settings.time_constant.0);
         let velocity = mount.through_water(&physics);
@@ -161,7 +172,9 @@ fn actuate(mut fins: Query<&mut Fin>, mut physics: ResMut<Physics>, mut signals:
         let flapped = flap.map_or(0.0, |dof| physics.mechanism(mount.part.mechanism).position(dof));
         let [lift, drag] = settings.coefficients(attack);
         let (lift, drag) = ((lift + settings.flap_lift_slope * flapped) * pressure, drag * pressure);
-        values[1..].copy_from_slice(&[angle, wrap_angle(attack), lift * speed, drag * speed]);
+        let moment = settings.hinge_arm.0 * speed * (lift * libm::cos(attack) + drag * libm::sin(attack));
+        let power = (moment * (angle - values[1])).max(0.0) / physics.stepping().timestep;
+        values[1..].copy_from_slice(&[angle, wrap_angle(attack), lift * speed, drag * speed, power]);
         let force =
             Vec3::new(-lift * velocity.z - drag * velocity.x, 0.0, lift * velocity.x - drag * velocity.z);
         mount.apply(&mut physics, Wrench::new(force, Vec3::zeros()));

@@ -53,6 +53,10 @@ struct Settings {
     robot: Option<String>,
     /// The joint, of any type. The default is the last toward the tip that carries mass.
     joint: Option<String>,
+    /// The link beyond it, in place of `joint`.
+    link: Option<String>,
+    /// Another link, in whose frame it gives the wrench.
+    frame: Option<String>,
     /// The standard deviation of a force, in N.
     force_noise: NonNegative,
     /// The standard deviation of a torque, in N m.
@@ -71,6 +75,8 @@ impl Default for Settings {
         Self {
             robot: None,
             joint: None,
+            link: None,
+            frame: None,
             force_noise: zero,
             torque_noise: zero,
             cutoff: Positive(10.0),
@@ -84,6 +90,7 @@ impl Default for Settings {
 struct ForceTorque {
     /// The joint's child.
     part: Part,
+    frame: Option<Part>,
     deviations: [f64; 2],
     /// The share of a new sample in the filter's output.
     blend: f64,
@@ -104,11 +111,22 @@ impl Kind for ForceTorque {
     fn build(settings: Settings, builder: &mut Builder<'_>) -> Result<Self, Problem> {
         let mechanism = builder.robot(settings.robot.as_deref())?;
         let robot = builder.mechanism(mechanism).robot();
-        let link = match &settings.joint {
-            Some(name) => {
+        let find = |key: &str, name: &String| robot.find_link(name).map_err(|problem| problem.under(&[key]));
+        let frame = settings
+            .frame
+            .as_ref()
+            .map(|name| find("frame", name))
+            .transpose()?
+            .map(|link| Part { mechanism, link });
+        let link = match (&settings.joint, &settings.link) {
+            (Some(_), Some(_)) => {
+                return Err(Problem::at("link", "both `joint` and `link` are given").help("keep one"));
+            }
+            (_, Some(name)) => find("link", name)?,
+            (Some(name), _) => {
                 robot.joint(robot.find_joint(name).map_err(|problem| problem.under(&["joint"]))?).child
             }
-            None => last_loaded_link(robot),
+            _ => last_loaded_link(robot),
         };
         let readout = Readout::new(
             builder,
@@ -117,11 +135,13 @@ impl Kind for ForceTorque {
             settings.delay,
         );
         let entry = (builder.name().to_owned(), Part { mechanism, link }, readout.signals.id(0));
-        builder.world_mut().resource_mut::<ForceSensors>().0.push(entry);
-        Instruments::add(builder, Self::NAME, Mount::at(Part { mechanism, link }));
+        // Controllers take a reading to be in the frame of the link beyond.
+        builder.world_mut().resource_mut::<ForceSensors>().0.extend(frame.is_none().then_some(entry));
+        Instruments::add(builder, Self::NAME, Mount::at(frame.unwrap_or(Part { mechanism, link })));
         let period = readout.channel.steps_per_sample() * builder.timestep();
         Ok(Self {
             part: Part { mechanism, link },
+            frame,
             deviations: [settings.force_noise.0, settings.torque_noise.0],
             blend: -libm::expm1(-TAU * settings.cutoff.0 * period),
             filtered: None,
@@ -141,10 +161,11 @@ impl Kind for ForceTorque {
 
 fn sense(mut sensors: Query<&mut ForceTorque>, physics: Res<Physics>, mut signals: ResMut<Signals>) {
     for mut sensor in &mut sensors {
-        let ForceTorque { part, deviations, blend, filtered, readout } = &mut *sensor;
+        let ForceTorque { part, frame, deviations, blend, filtered, readout } = &mut *sensor;
         readout.update(&physics, &mut signals, |values, noise| {
-            let raw = physics
-                .reaction(*part)
+            let own = physics.reaction(*part);
+            let raw = frame
+                .map_or(own, |frame| own.transformed(&physics.pose(frame).inv_mul(&physics.pose(*part))))
                 .vector()
                 .map_with_location(|row, _, value| value + noise.normal(deviations[row / 3]));
             let smooth = filtered.map_or(raw, |before| before.lerp(&raw, *blend));

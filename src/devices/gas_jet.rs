@@ -42,6 +42,8 @@ struct GasJet {
     true_thrust: f64,
     exhaust_speed: f64,
     gas_used: SignalId,
+    /// Of the kinetic energy that its gas is given.
+    power: SignalId,
     /// The name of the tank that it is given, and the signal of what that holds.
     tank: (Option<String>, Option<SignalId>),
     shortest: u64,
@@ -78,6 +80,7 @@ impl Kind for GasJet {
                     }),
             exhaust_speed: settings.specific_impulse.0 * STANDARD_GRAVITY,
             gas_used: builder.declare([Signal::new("gas_used", "kg")]).id(0),
+            power: builder.declare([Signal::new("power", "W")]).id(0),
             shortest: shortest as u64,
             tank: (settings.tank, None),
             open_for: 0,
@@ -111,12 +114,13 @@ fn actuate(
     mut signals: ResMut<Signals>,
 ) {
     for mut jet in &mut jets {
-        let GasJet { port, channel, true_thrust, exhaust_speed, gas_used, tank, shortest, open_for } =
+        let GasJet { port, channel, true_thrust, exhaust_speed, gas_used, power, tank, shortest, open_for } =
             &mut *jet;
         let command = channel.pass(physics.steps(), |sample| sample[0] = signals.get(port.command))[0];
         let open = command > port.range[1] / 2.0 || (1..*shortest).contains(open_for);
         *open_for = if open { *open_for + 1 } else { 0 };
         signals.set(port.thrust, 0.0);
+        signals.set(*power, 0.0);
         if open {
             let (tank, wanted) = (
                 tank.1.or(tanks.on(port.part.mechanism)),
@@ -128,6 +132,7 @@ fn actuate(
             tank.into_iter().for_each(|tank| signals.set(tank, held - drawn));
             signals.set(*gas_used, used + drawn);
             signals.set(port.thrust, thrust);
+            signals.set(*power, thrust * *exhaust_speed / 2.0);
             physics.apply(port.part, port.unit_wrench() * thrust);
         }
     }

@@ -1,6 +1,7 @@
 //! What the joint actuators share: their joints, their command signals and the ports to them.
 
 use std::collections::HashMap;
+use std::collections::hash_map::Entry;
 use std::ops::RangeFrom;
 
 use bevy_ecs::prelude::*;
@@ -9,6 +10,7 @@ use schemars::JsonSchema;
 use serde::Deserialize;
 
 use super::Channel;
+use super::battery::{Outlet, Wiring};
 use super::servo_law::Gains;
 
 use crate::input::{Each, NonNegative, Positive, Problem};
@@ -32,12 +34,37 @@ pub struct JointPort {
 
 /// The port of every joint that has an actuator.
 #[derive(Resource, Default)]
-pub struct JointPorts(HashMap<(MechanismId, usize), JointPort>);
+pub struct JointPorts {
+    ports: HashMap<(MechanismId, usize), JointPort>,
+    /// The key of each joint's first actuator, and whether that lets others drive it too.
+    drivers: HashMap<(MechanismId, usize), (String, bool)>,
+}
 
 impl JointPorts {
+    /// Gives a joint to the actuator that is being built. Several may have it only if each `shares` it.
+    pub(super) fn claim(
+        builder: &mut Builder<'_>,
+        robot: MechanismId,
+        dof: usize,
+        shares: bool,
+    ) -> Result<(), Problem> {
+        let (tree, own) = (builder.mechanism(robot).tree(), (builder.key().to_owned(), shares));
+        let (name, key) = (tree.dofs()[dof].name.clone(), (robot, tree.motor_side(dof)));
+        match builder.world_mut().resource_mut::<Self>().drivers.entry(key) {
+            Entry::Occupied(first) if !(shares && first.get().1) => {
+                let cause = format!("joint `{name}` is already driven by `{}`", first.get().0);
+                Err(Problem::new(cause).help("give each actuator its own `joints`"))
+            }
+            entry => {
+                entry.or_insert(own);
+                Ok(())
+            }
+        }
+    }
+
     /// The port of one degree of freedom.
     pub fn get(&self, robot: MechanismId, dof: usize) -> Option<&JointPort> {
-        self.0.get(&(robot, dof))
+        self.ports.get(&(robot, dof))
     }
 
     /// The joints that a controller's setting `joints` names, with their ports. The default is
@@ -124,7 +151,8 @@ impl ServoSettings {
         self.stiffness.as_ref().map(|each| each.spread(dofs.len(), "stiffness")).transpose()?;
         self.damping.as_ref().map(|each| each.spread(dofs.len(), "damping")).transpose()?;
         let motors =
-            Motors::new(builder, robot, dofs, quantities, self.command.as_ref(), (self.rate, self.delay))?;
+            Motors::new(builder, robot, dofs, quantities, self.command.as_ref(), (self.rate, self.delay))?
+                .plugged(builder);
 
         let gains = self.gains(&motors, builder.physics());
         if gains.iter().any(|gains| gains.damping == 0.0) {
@@ -157,10 +185,11 @@ impl ServoSettings {
         let masses = physics.plant(robot).mass_matrix(kinematics);
         let gains = motors.joints.iter().enumerate().map(|(index, &(dof, limits))| {
             let mut motion = DVector::zeros(masses.nrows());
-            motion[dof] = 1.0;
+            let link_side = tree.gears().find(|sides| sides[0] == dof).map_or(dof, |sides| sides[1]);
+            (motion[dof], motion[link_side]) = (1.0, 1.0);
             tree.couplings()
                 .iter()
-                .filter(|coupling| coupling.leader == dof)
+                .filter(|coupling| coupling.leader == link_side)
                 .for_each(|coupling| motion[coupling.follower] = coupling.ratio);
             let (stiffness, damping) =
                 (stiffnesses.as_ref().map(|all| all[index].0), dampings.as_ref().map(|all| all[index].0));
@@ -181,6 +210,7 @@ impl ServoSettings {
 #[derive(Clone)]
 pub struct Motors {
     pub robot: MechanismId,
+    /// A geared joint is here by its motor's side.
     pub joints: Vec<(usize, Limits)>,
     /// The same quantities for each joint in turn.
     commands: SignalRange,
@@ -189,6 +219,9 @@ pub struct Motors {
     /// Whether its targets are the positions at the start, and whether its commands arrive late.
     holds_start: bool,
     is_delayed: bool,
+    /// The signal of the mechanical power that they gave through the last step.
+    power: SignalId,
+    outlet: Option<Outlet>,
 }
 
 impl Motors {
@@ -202,17 +235,13 @@ impl Motors {
         (rate, delay): (Option<Positive>, NonNegative),
     ) -> Result<Self, Problem> {
         let initial = initial.map(|each| each.spread(dofs.len(), "command")).transpose()?;
+        dofs.iter().try_for_each(|&dof| {
+            JointPorts::claim(builder, robot, dof, false).map_err(|problem| problem.under(&["joints"]))
+        })?;
         let (first, mechanism) = (quantities.start, builder.mechanism(robot));
         let (mut joints, mut declared, mut values) = (Vec::new(), Vec::new(), Vec::new());
         for (index, &dof) in dofs.iter().enumerate() {
             let described = &mechanism.tree().dofs()[dof];
-            if let Some(port) = builder.world().resource::<JointPorts>().get(robot, dof) {
-                return Err(Problem::at(
-                    "joints",
-                    format!("joint `{}` is already driven by `{}`", described.name, port.actuator),
-                )
-                .help("give each actuator its own `joints`"));
-            }
             let limits =
                 described.joint.map(|joint| mechanism.robot().joint(joint).limits).unwrap_or_default();
             let both_ways =
@@ -231,7 +260,7 @@ impl Motors {
                 );
                 values.push(start[quantity]);
             }
-            joints.push((dof, limits));
+            joints.push((mechanism.tree().motor_side(dof), limits));
         }
         let (commands, width) = (builder.declare(declared), 3 - first);
         builder.signals().slice_mut(commands).copy_from_slice(&values);
@@ -240,13 +269,33 @@ impl Motors {
             let effort = commands.id((index + 1) * width - 1);
             let port =
                 JointPort { actuator: builder.key().to_owned(), position: id(0), velocity: id(1), effort };
-            builder.world_mut().resource_mut::<JointPorts>().0.insert((robot, dof), port);
+            builder.world_mut().resource_mut::<JointPorts>().ports.insert((robot, dof), port);
         }
+        let (key, driven) = (builder.key().to_owned(), Vec::from_iter(joints.iter().map(|joint| joint.0)));
+        let power = builder.signals().probe(&key, [Signal::new("power", "W")], move |physics, values| {
+            let (mechanism, timestep) = (physics.mechanism(robot), physics.stepping().timestep);
+            values[0] = driven.iter().map(|&dof| mechanism.drive_power(dof, timestep)).sum();
+        });
         let channel = Channel::new(values.len(), rate, delay, builder.timestep());
         let (holds_start, is_delayed) = (first == 0 && initial.is_none(), delay.0 > 0.0);
-        let mut motors = Self { robot, joints, commands, width, channel, holds_start, is_delayed };
+        let mut motors = Self {
+            robot,
+            joints,
+            commands,
+            width,
+            channel,
+            holds_start,
+            is_delayed,
+            power: power.id(0),
+            outlet: None,
+        };
         motors.prime(builder.physics());
         Ok(motors)
+    }
+
+    /// Makes them draw on any battery of their robot.
+    pub fn plugged(self, builder: &mut Builder<'_>) -> Self {
+        Self { outlet: Some(Wiring::plug(builder, self.robot, self.power, false)), ..self }
     }
 
     /// Until the first command gets through its delay, each joint holds still.
@@ -271,9 +320,10 @@ impl Motors {
     pub(super) fn actuate<M: Into<Motor>>(
         &mut self,
         physics: &mut Physics,
-        signals: &Signals,
+        (signals, wiring): (&Signals, &Wiring),
         mut law: impl FnMut(usize, &[f64], [f64; 2], &Limits) -> M,
     ) {
+        let is_live = self.outlet.is_none_or(|outlet| wiring.is_live(outlet, signals));
         let commands =
             self.channel.pass(physics.steps(), |sample| sample.copy_from_slice(signals.slice(self.commands)));
         for (index, ((dof, limits), commands)) in
@@ -282,7 +332,7 @@ impl Motors {
             let mechanism = physics.mechanism(self.robot);
             let drive =
                 law(index, commands, [mechanism.position(*dof), mechanism.state().velocity[*dof]], limits);
-            physics.set_motor(self.robot, *dof, drive.into());
+            physics.set_motor(self.robot, *dof, if is_live { drive.into() } else { Motor::default() });
         }
     }
 }

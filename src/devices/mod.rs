@@ -1,16 +1,20 @@
 //! Sensors and actuators. Each is a plugin that registers a [`Kind`](crate::simulation::Kind).
 
+mod affine;
 mod ballast;
+mod battery;
 mod brake;
 mod camera;
 mod channel;
 mod channels;
 mod contact;
+mod dc_motor;
 mod dead_reckoning;
 mod dvl;
 mod encoder;
 mod fin;
 mod force_torque;
+mod frame;
 mod gas_jet;
 mod imu;
 mod joint_motors;
@@ -23,7 +27,9 @@ mod pose;
 mod position_servo;
 mod pressure;
 mod servo_law;
+mod signal;
 mod sonar;
+mod subtree;
 mod support;
 mod tank;
 pub(crate) mod tether;
@@ -35,10 +41,8 @@ mod vision;
 
 use bevy_app::{App, Plugin};
 
-#[cfg(any(feature = "viewer", not(target_arch = "wasm32")))]
-pub(crate) use camera::Viewpoints;
-pub(crate) use camera::picture;
 pub use camera::{Detection, Exposure, Feed, Image, Images};
+pub(crate) use camera::{Viewpoints, picture};
 pub use channel::{Channel, Readout};
 pub use encoder::Encoders;
 pub(crate) use fin::{FinPort, Fins};
@@ -87,6 +91,14 @@ impl Plugin for DevicesPlugin {
             sonar::plugin,
             dead_reckoning::plugin,
             joystick::plugin,
+        ));
+        app.add_plugins((
+            affine::plugin,
+            dc_motor::plugin,
+            battery::plugin,
+            frame::plugin,
+            subtree::plugin,
+            signal::plugin,
         ));
     }
 }

@@ -5,6 +5,7 @@ use std::sync::Arc;
 use bevy_app::App;
 use bevy_ecs::prelude::*;
 
+use super::battery::Wiring;
 use super::joint_motors::{Motors, ServoSettings};
 use super::servo_law::{Gains, servo};
 use crate::input::Problem;
@@ -50,10 +51,15 @@ impl Kind for PositionServo {
     }
 }
 
-fn actuate(mut servos: Query<&mut PositionServo>, mut physics: ResMut<Physics>, signals: Res<Signals>) {
+fn actuate(
+    mut servos: Query<&mut PositionServo>,
+    wiring: Res<Wiring>,
+    mut physics: ResMut<Physics>,
+    signals: Res<Signals>,
+) {
     for mut actuator in &mut servos {
         let PositionServo { motors, gains, .. } = &mut *actuator;
-        motors.actuate(&mut physics, &signals, |index, commands, joint, limits| {
+        motors.actuate(&mut physics, (&signals, &wiring), |index, commands, joint, limits| {
             let position = limits.range.map_or(commands[0], |[lower, upper]| commands[0].clamp(lower, upper));
             servo([position, commands[1], commands[2]], joint, &gains[index], limits)
         });

@@ -5,6 +5,7 @@ use bevy_ecs::prelude::*;
 use schemars::JsonSchema;
 use serde::Deserialize;
 
+use super::battery::Wiring;
 use super::joint_motors::Motors;
 use super::servo_law;
 use crate::input::{Each, NonNegative, Positive, Problem};
@@ -43,7 +44,7 @@ impl Kind for Torque {
         let robot = builder.robot(settings.robot.as_deref())?;
         let dofs = builder.joints(robot, settings.joints.as_deref())?;
         Motors::new(builder, robot, dofs, 2.., Some(&settings.command), (settings.rate, settings.delay))
-            .map(Self)
+            .map(|motors| Self(motors.plugged(builder)))
     }
 
     fn systems() -> Systems {
@@ -55,10 +56,15 @@ impl Kind for Torque {
     }
 }
 
-fn actuate(mut actuators: Query<&mut Torque>, mut physics: ResMut<Physics>, signals: Res<Signals>) {
+fn actuate(
+    mut actuators: Query<&mut Torque>,
+    wiring: Res<Wiring>,
+    mut physics: ResMut<Physics>,
+    signals: Res<Signals>,
+) {
     for mut actuator in &mut actuators {
-        actuator
-            .0
-            .actuate(&mut physics, &signals, |_, commands, _, limits| servo_law::torque(commands[0], limits));
+        actuator.0.actuate(&mut physics, (&signals, &wiring), |_, commands, _, limits| {
+            servo_law::torque(commands[0], limits)
+        });
     }
 }

@@ -8,6 +8,7 @@ use std::sync::Arc;
 use bevy_app::App;
 use bevy_ecs::prelude::*;
 
+use super::battery::Wiring;
 use super::joint_motors::{Motors, ServoSettings};
 use super::servo_law::{FADE, Gains, servo};
 use crate::input::Problem;
@@ -72,11 +73,16 @@ impl Kind for VelocityServo {
     }
 }
 
-fn actuate(mut servos: Query<&mut VelocityServo>, mut physics: ResMut<Physics>, signals: Res<Signals>) {
+fn actuate(
+    mut servos: Query<&mut VelocityServo>,
+    wiring: Res<Wiring>,
+    mut physics: ResMut<Physics>,
+    signals: Res<Signals>,
+) {
     let timestep = physics.stepping().timestep;
     for mut actuator in &mut servos {
         let VelocityServo { motors, gains, integrals, .. } = &mut *actuator;
-        motors.actuate(&mut physics, &signals, |index, commands, [position, speed], limits| {
+        motors.actuate(&mut physics, (&signals, &wiring), |index, commands, [position, speed], limits| {
             let (gains, integral) = (&gains[index], &mut integrals[index]);
             let wanted = limits.velocity.map_or(commands[0], |top| commands[0].clamp(-top, top));
             let error = integral.reference.map_or(0.0, |reference| reference - position);

@@ -36,6 +36,12 @@ impl State {
         self.velocity.as_mut_slice().copy_from_slice(other.velocity.as_slice());
     }
 
+    /// The position of one degree of freedom; zero for the rotations of a free body.
+    #[inline]
+    pub(crate) fn coordinate(&self, tree: &Tree, dof: usize) -> f64 {
+        tree.dofs()[dof].position.map_or(0.0, |index| self.position[index])
+    }
+
     fn quaternion(&self, body: &Body) -> Quaternion<f64> {
         self.position.fixed_rows::<4>(body.position + 3).into_owned().into()
     }

@@ -7,7 +7,7 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use crate::input::Problem;
-use crate::model::{Joint, JointId, JointKind, LinkId, Robot};
+use crate::model::{Joint, JointId, JointKind, LinkId, Robot, Tendon, TendonRole};
 use crate::spatial::{Inertia, Pose, Vec3, frame_with_z, rotation, translation};
 
 /// How a robot's root link is attached to the world.
@@ -150,6 +150,8 @@ pub struct Tree {
     dofs: Vec<Dof>,
     frames: Vec<Frame>,
     couplings: Vec<Coupling>,
+    /// Their joints are known by their degrees of freedom.
+    tendons: Vec<Tendon<usize>>,
     position_count: usize,
 }
 
@@ -164,9 +166,17 @@ impl Tree {
             position: 0,
             dofs: 0..0,
         };
-        let (dofs, frames, couplings) = (Vec::new(), Vec::new(), Vec::new());
-        let mut tree =
-            Self { base, world_from_root, bodies: vec![world], dofs, frames, couplings, position_count: 0 };
+        let (dofs, frames, couplings, tendons) = Default::default();
+        let mut tree = Self {
+            base,
+            world_from_root,
+            bodies: vec![world],
+            dofs,
+            frames,
+            couplings,
+            tendons,
+            position_count: 0,
+        };
 
         let in_world = |body_from_link| Frame { body: 0, body_from_link };
         let root = match base {
@@ -182,6 +192,9 @@ impl Tree {
             }
         };
         tree.frames.push(root);
+        for (dof, joint) in tree.dofs.iter_mut().zip(robot.free_joint.iter().cycle()) {
+            (dof.damping, dof.friction, dof.armature) = (joint.damping, joint.friction, joint.armature);
+        }
         for (id, joint) in robot.joints() {
             let parent = tree.frames[joint.parent.0];
             let shifted = |frame: Frame, by: Vec3| match by == Vec3::zeros() {
@@ -208,6 +221,8 @@ impl Tree {
             let (leader, follower) = (tree.joint_dofs(mimic.leader).start, tree.joint_dofs(id).start);
             tree.couplings.push(Coupling { leader, follower, ratio: mimic.multiplier, offset: mimic.offset });
         }
+        tree.tendons =
+            robot.tendons.iter().map(|own| own.map(|joint| tree.joint_dofs(joint).start)).collect();
         tree
     }
 
@@ -250,7 +265,7 @@ impl Tree {
             damping: described.map_or(0.0, |joint| joint.damping),
             friction: described.map_or(0.0, |joint| joint.friction),
             armature: described.map_or(0.0, |joint| joint.armature),
-            stiffness: described.map_or(0.0, |joint| joint.stiffness),
+            stiffness: described.filter(|_| !free).map_or(0.0, |joint| joint.stiffness),
             rest: described.map_or(0.0, |joint| joint.rest),
         }));
         self.position_count += if free { 7 } else { 1 };
@@ -304,6 +319,27 @@ impl Tree {
     /// The mimics.
     pub fn couplings(&self) -> &[Coupling] {
         &self.couplings
+    }
+
+    pub(crate) fn tendons(&self) -> &[Tendon<usize>] {
+        &self.tendons
+    }
+
+    /// The degrees of freedom on the motor's side and on the link's of each geared joint.
+    pub(crate) fn gears(&self) -> impl Iterator<Item = [usize; 2]> {
+        let gears =
+            self.tendons.iter().filter(|tendon| tendon.role == TendonRole::Gear && tendon.terms.len() == 2);
+        gears.map(|gear| [0, 1].map(|side| gear.terms[side].0))
+    }
+
+    /// The degree of freedom that an actuator of this one drives: its motor's side, if it has a gear.
+    pub(crate) fn motor_side(&self, dof: usize) -> usize {
+        self.gears().find(|sides| sides[1] == dof).map_or(dof, |sides| sides[0])
+    }
+
+    /// Whether the base meets damping, friction or an armature, which take momentum from the whole.
+    pub(crate) fn has_base_losses(&self) -> bool {
+        self.base != Base::Fixed && self.dofs[0].damping + self.dofs[0].friction + self.dofs[0].armature > 0.0
     }
 
     /// The indices of a joint's degrees of freedom; empty for a fixed joint.

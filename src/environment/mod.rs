@@ -15,6 +15,9 @@ pub use fluid::{
 pub use orbit::Orbit;
 pub use plant::Plant;
 
+use std::sync::Arc;
+
+use crate::model::Light;
 use crate::spatial::{Inertia, Twist, Vec3, Wrench};
 
 /// The gravity of a scene that names none, in m/s² along -z.
@@ -32,6 +35,8 @@ pub struct Environment {
     pub orbit: Option<Orbit>,
     /// The air table that everything floats on, if there is one.
     pub air_table: Option<AirTable>,
+    /// The lights that the scene's `world` has.
+    pub lights: Arc<[Light]>,
     /// The shortest time in which a load may stop a body, in s. Physics sets it to its shortest substep, so that none overshoots.
     pub(crate) quickest: f64,
 }
@@ -39,7 +44,7 @@ pub struct Environment {
 impl Environment {
     /// A vacuum with this gravity.
     pub fn new(gravity: Vec3) -> Self {
-        Self { gravity, fluid: None, orbit: None, air_table: None, quickest: 0.0 }
+        Self { gravity, fluid: None, orbit: None, air_table: None, lights: Arc::default(), quickest: 0.0 }
     }
 
     /// Whether [`field`](Self::field) is ever other than zero.

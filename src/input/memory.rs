@@ -71,7 +71,7 @@ impl Memory {
         Ok(())
     }
 
-    /// The files that can be opened, the likeliest first: scenes, then URDF and SDF, then xacro files.
+    /// The files that can be opened, the likeliest first: scenes, then URDF, SDF and MJCF, then xacro files.
     pub fn descriptions(&self) -> Vec<&Path> {
         let rank = |path: &Path| match extension(path).as_str() {
             "toml"
@@ -79,7 +79,11 @@ impl Memory {
             {
                 Some(0)
             }
-            "urdf" | "sdf" => Some(1),
+            "urdf" | "sdf" | "world" | "mjcf" => Some(1),
+            // Of a model's MJCF files, the one that includes the others has the floor.
+            "xml" if self.has_text(path, b"<mujoco") && !self.has_text(path, b"<mujocoinclude") => {
+                Some(if path.ends_with("scene.xml") { 1 } else { 2 })
+            }
             "xacro" => {
                 Some(if ["urdf", "sdf"].contains(&&*extension(&path.with_extension(""))) { 2 } else { 3 })
             }
@@ -89,6 +93,10 @@ impl Memory {
             self.files.keys().map(PathBuf::as_path).filter(|path| rank(path).is_some()).collect();
         found.sort_by_key(|path| (rank(path), path.components().count()));
         found
+    }
+
+    fn has_text(&self, path: &Path, text: &[u8]) -> bool {
+        self.files[path].windows(text.len()).any(|part| part == text)
     }
 
     fn find(&self, path: &Path) -> Option<&Vec<u8>> {

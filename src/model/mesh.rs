@@ -21,6 +21,9 @@ pub struct Mesh {
 }
 
 impl Mesh {
+    /// Past this, in m, a coordinate is a fault in the file.
+    pub(super) const FARTHEST: f64 = 1e9;
+
     /// The surface swept by turning a profile of `[radius, z]` points, bottom first, about z.
     pub fn revolve(profile: &[[f64; 2]], sides: usize) -> Self {
         let mut mesh = Self::default();

@@ -1,48 +1,52 @@
 //! The meshes of one description. Each is read once, and one that is missing or damaged is left out.
 
 use std::collections::{HashMap, HashSet};
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use super::description::Reading;
 use super::locate::Locator;
-use super::xml::Origin;
-use super::{Mesh, MeshOptions, Shape, read_mesh_noting};
-use crate::input::{Diagnostic, Limit};
-use crate::spatial::Vec3;
+use super::mesh::Mesh;
+use super::mesh_file::{MeshOptions, read_mesh_noting};
+use super::shape::Shape;
+use crate::input::{Diagnostic, Files, Limit};
 
 pub type Colour = Option<[f32; 4]>;
 pub type Pieces = Vec<(Shape, Colour)>;
 
-#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Purpose {
     Visual,
     Collision,
 }
 
+/// The bits of a mesh's scale and whether it has textures, unless it is only looked for.
+type Form = Option<([u64; 3], bool)>;
+
 #[derive(Default)]
 pub struct MeshStore {
-    /// By the file that names it, its name there, and the bits of the scale.
-    pieces: HashMap<(PathBuf, String, [u64; 3], Purpose), Pieces>,
+    /// By the file that names it, its name there, and its form.
+    pieces: HashMap<(PathBuf, String, Form), Pieces>,
     reported: HashSet<String>,
 }
 
-impl Reading<'_> {
-    /// The mesh that the file of `from` names. Any warning is put at `origin`.
-    pub fn mesh(
+impl MeshStore {
+    /// The mesh that the file `from` names: in coloured parts if `options` ask for textures, or else whole. Without options it is
+    /// only looked for. No warning is given twice.
+    pub fn pieces(
         &mut self,
+        locator: &Locator<'_>,
         (from, name): (PathBuf, &str),
-        scale: Vec3,
-        purpose: Purpose,
-        origin: &Origin,
+        options: Option<MeshOptions>,
+        warnings: &mut Vec<Diagnostic>,
     ) -> Result<Pieces, Diagnostic> {
-        let key = (from, name.to_owned(), <[f64; 3]>::from(scale).map(f64::to_bits), purpose);
-        if let Some(known) = self.meshes.pieces.get(&key) {
+        let form = options.map(|own| (<[f64; 3]>::from(own.scale).map(f64::to_bits), own.textures));
+        let key = (from, name.to_owned(), form);
+        if let Some(known) = self.pieces.get(&key) {
             return Ok(known.clone());
         }
-        let mut warnings = Vec::new();
-        let pieces = match self.locator.file(&key.0, name) {
-            Ok(path) if !name.is_empty() => self.read_pieces(path, scale, purpose, &mut warnings)?,
+        let pieces = match locator.file(&key.0, name) {
+            Ok(path) if !name.is_empty() => options
+                .map_or(Ok(Vec::new()), |options| read_pieces(locator.files, &path, &options, warnings))?,
             found => {
                 let missing = Diagnostic::warning(format!("mesh `{name}` was not found, and is left out"));
                 warnings.push(match found.err().filter(|_| !name.is_empty()) {
@@ -52,39 +56,29 @@ impl Reading<'_> {
                 Vec::new()
             }
         };
-        for warning in
-            warnings.into_iter().filter(|warning| self.meshes.reported.insert(warning.message.clone()))
-        {
-            self.notes.warn("missing or damaged meshes", origin, warning);
-        }
-        Ok(self.meshes.pieces.entry(key).or_insert(pieces).clone())
+        warnings.retain(|warning| self.reported.insert(warning.message.clone()));
+        Ok(self.pieces.entry(key).or_insert(pieces).clone())
     }
+}
 
-    fn read_pieces(
-        &self,
-        path: PathBuf,
-        scale: Vec3,
-        purpose: Purpose,
-        warnings: &mut Vec<Diagnostic>,
-    ) -> Result<Pieces, Diagnostic> {
-        let is_visual = purpose == Purpose::Visual;
-        if !if is_visual { self.options.visual_meshes } else { self.options.collision_meshes } {
-            return Ok(Vec::new());
+fn read_pieces(
+    files: &dyn Files,
+    path: &Path,
+    options: &MeshOptions,
+    warnings: &mut Vec<Diagnostic>,
+) -> Result<Pieces, Diagnostic> {
+    let shape = |mesh| Shape::Mesh(Arc::new(mesh));
+    match read_mesh_noting(files, path, options, warnings) {
+        Ok(parts) if options.textures => {
+            Ok(parts.into_iter().map(|part| (shape(part.mesh), part.colour)).collect())
         }
-        let options = MeshOptions { scale, upright: self.options.upright_meshes, textures: is_visual };
-        let shape = |mesh| Shape::Mesh(Arc::new(mesh));
-        match read_mesh_noting(self.locator.files, &path, &options, warnings) {
-            Ok(parts) if is_visual => {
-                Ok(parts.into_iter().map(|part| (shape(part.mesh), part.colour)).collect())
-            }
-            Ok(parts) => Ok(vec![(shape(Mesh::merged(parts.iter().map(|part| &part.mesh))), None)]),
-            Err(error) if Limit::caused(&error) => Err(error),
-            Err(error) => {
-                let message =
-                    format!("mesh `{}` cannot be read, and is left out: {}", path.display(), error.message);
-                warnings.push(Diagnostic::warning(message).help("export it again as STL, OBJ, DAE or glTF"));
-                Ok(Vec::new())
-            }
+        Ok(parts) => Ok(vec![(shape(Mesh::merged(parts.iter().map(|part| &part.mesh))), None)]),
+        Err(error) if Limit::caused(&error) => Err(error),
+        Err(error) => {
+            let message =
+                format!("mesh `{}` cannot be read, and is left out: {}", path.display(), error.message);
+            warnings.push(Diagnostic::warning(message).help("export it again as STL, OBJ, DAE or glTF"));
+            Ok(Vec::new())
         }
     }
 }

@@ -1,31 +1,47 @@
-//! URDF, SDF and meshes in, an immutable [`Robot`] out.
+//! URDF, SDF, MJCF and meshes in, an immutable [`Robot`] out.
+//!
+//! The readers `urdf`, `sdf` and `mjcf` stand side by side on `reading` and `robot`, and only `description` knows all three.
 
+mod contact_rule;
 mod description;
 mod locate;
 mod mesh;
 mod mesh_file;
 mod mesh_store;
 mod mimics;
+mod mjcf;
+mod names;
 mod notes;
 mod numbers;
 mod plugins;
+mod reading;
 mod robot;
 mod sdf;
+mod setup;
 mod shape;
+mod tendon;
 mod terrain;
 mod terrain_file;
 mod urdf;
+mod world;
 mod xacro;
 mod xml;
 
-pub use description::{UrdfOptions, read_urdf, robot_name};
+pub(crate) use contact_rule::{ContactRule, Friction};
+pub(crate) use description::{outline, read_world};
+pub use description::{read_urdf, robot_name};
 pub use locate::Packages;
 pub use mesh::Mesh;
 pub(crate) use mesh_file::read_mesh_noting;
 pub use mesh_file::{MeshOptions, MeshPart, read_mesh};
 pub(crate) use plugins::{Plugin, Tag};
+pub use reading::UrdfOptions;
 pub use robot::{Geometry, Joint, JointId, JointKind, Limits, Link, LinkId, Loop, Mimic, Robot};
+pub use setup::Light;
+pub(crate) use setup::{Device, Keyframe, Reads, Setup};
 pub use shape::Shape;
+pub(crate) use tendon::{Tendon, TendonRole};
 pub use terrain::Terrain;
 pub use terrain_file::{TerrainOptions, read_terrain};
+pub(crate) use world::WorldFile;
 pub(crate) use xacro::{Formula, Names};

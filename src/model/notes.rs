@@ -14,6 +14,8 @@ pub struct Notes {
     pub allowances: BTreeSet<String>,
     /// Tags and attributes that have no meaning here.
     pub ignored: BTreeSet<String>,
+    /// Features that would change the motion, and are left out. Every one is named.
+    pub unsimulated: BTreeSet<String>,
     counts: BTreeMap<&'static str, usize>,
 }
 
@@ -32,6 +34,8 @@ impl Notes {
     pub fn finish(self, path: &Path, summary: &str) -> Vec<Diagnostic> {
         /// More than this of either kind are only counted.
         const MOST_NAMED: usize = 8;
+        /// No format has so many.
+        const MOST_FEATURES: usize = 200;
         let list = |word: &str, all: &BTreeSet<String>, between: &str| {
             let more = all.len().checked_sub(MOST_NAMED + 1).map(|more| format!("and {} more", more + 1));
             let named: Vec<_> = all.iter().take(MOST_NAMED).cloned().chain(more).collect();
@@ -39,10 +43,13 @@ impl Notes {
         };
         let of_file =
             |message: String| Diagnostic::warning(message).at(Place::Named(path.display().to_string()));
-        let help: Vec<_> = [list("ignored", &self.ignored, ", "), list("allowed", &self.allowances, "; ")]
-            .into_iter()
-            .flatten()
-            .collect();
+        let left_out = self
+            .unsimulated
+            .iter()
+            .take(MOST_FEATURES)
+            .map(|feature| format!("not simulated: {feature:.200}"));
+        let lenient = [list("ignored", &self.ignored, ", "), list("allowed", &self.allowances, "; ")];
+        let help: Vec<_> = left_out.chain(lenient.into_iter().flatten()).collect();
         let leniency = (!help.is_empty()).then(|| Diagnostic { help, ..of_file(summary.to_owned()) });
         let counted =
             self.counts.iter().filter(|(_, count)| **count > Self::MOST_PLACED).map(|(kind, count)| {

@@ -6,9 +6,13 @@ use std::sync::Arc;
 
 use nalgebra::Matrix6;
 
-use super::{Plugin, Shape};
+use super::contact_rule::ContactRule;
+use super::plugins::Plugin;
+use super::setup::Setup;
+use super::shape::Shape;
+use super::tendon::Tendon;
 use crate::input::{Problem, suggest};
-use crate::spatial::{Inertia, Pose, Vec3, transform_point};
+use crate::spatial::{Inertia, Pose, Rotation, Vec3, transform_point, translation};
 
 /// A link of one [`Robot`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -73,6 +77,10 @@ pub struct Link {
     pub restitution: Option<f64>,
     /// The water that it carries along, about its origin, where the description gives that.
     pub added_mass: Option<Box<Matrix6<f64>>>,
+    /// For a link from MJCF, that of each of its `collisions`.
+    pub(crate) contact_rules: Vec<ContactRule>,
+    /// The share of its weight that a force from outside holds up.
+    pub(crate) gravity_compensation: f64,
 }
 
 /// How a joint lets its child move.
@@ -156,6 +164,14 @@ pub struct Joint {
     pub mimic: Option<Mimic>,
     /// Whether the description gives it a range from zero to zero.
     pub(crate) has_zero_range: bool,
+    /// The position and the velocity that the description starts it with: in x, or for a ball joint as vectors in its seat's axes.
+    pub(crate) start: [Vec3; 2],
+    /// The largest angle through which a ball joint turns, in rad.
+    pub(crate) cone: Option<f64>,
+    /// The least and the most that its actuators apply together, where those differ in size.
+    pub(crate) effort_range: Option<[f64; 2]>,
+    /// Whether it is the motor's side of a geared joint.
+    pub(crate) is_rotor: bool,
 }
 
 impl Joint {
@@ -182,6 +198,22 @@ impl Joint {
             rest: 0.0,
             mimic: None,
             has_zero_range: false,
+            start: [Vec3::zeros(); 2],
+            cone: None,
+            effort_range: None,
+            is_rotor: false,
+        }
+    }
+
+    /// The child's frame at a position of a revolute or a prismatic joint, in that at zero.
+    pub(crate) fn displacement(&self, position: f64) -> Pose {
+        match self.kind {
+            JointKind::Revolute => {
+                let turn = Rotation::new(self.axis * position);
+                Pose::from_parts((self.pivot - turn * self.pivot).into(), turn)
+            }
+            JointKind::Prismatic => translation(self.axis * position),
+            _ => Pose::identity(),
         }
     }
 }
@@ -205,7 +237,12 @@ pub struct Robot {
     pub(crate) links: Vec<Link>,
     pub(crate) joints: Vec<Joint>,
     pub(crate) loops: Vec<Loop>,
+    pub(crate) tendons: Vec<Tendon<JointId>>,
+    /// A joint whose damping, friction and armature a floating base has.
+    pub(crate) free_joint: Option<Arc<Joint>>,
     pub(crate) plugins: Arc<[Plugin]>,
+    /// One from MJCF or from a whole world has this.
+    pub(crate) setup: Option<Arc<Setup>>,
     /// Its description, with any xacro expanded.
     #[cfg_attr(target_arch = "wasm32", expect(dead_code, reason = "it is only for ROS"))]
     pub(crate) text: Option<Arc<str>>,
@@ -232,9 +269,17 @@ impl Robot {
             links: vec![link],
             joints: Vec::new(),
             loops: Vec::new(),
+            tendons: Vec::new(),
+            free_joint: None,
             plugins: Arc::default(),
+            setup: None,
             text: None,
         }
+    }
+
+    /// One with no name, whose links and joints are in depth-first order.
+    pub(super) fn jointed(links: Vec<Link>, joints: Vec<Joint>) -> Self {
+        Self { links, joints, ..Self::single(Link::default()) }
     }
 
     /// Adds a link on a fixed joint of the same name. The ids of later links and joints move up by one.
@@ -251,6 +296,9 @@ impl Robot {
         }
         for link in self.loops.iter_mut().flat_map(|closed| &mut closed.links) {
             link.0 += usize::from(link.0 >= place);
+        }
+        for tendon in &mut self.tendons {
+            *tendon = tendon.map(|joint| JointId(joint.0 + usize::from(joint.0 + 1 >= place)));
         }
         let joint =
             Joint::plain(link.name.clone(), JointKind::Fixed, [parent, LinkId(place)], parent_from_link);
@@ -283,7 +331,7 @@ impl Robot {
         self.joints.iter().enumerate().map(|(index, joint)| (JointId(index), joint))
     }
 
-    /// The joints that close loops. Only SDF has them.
+    /// The joints that close loops. URDF has none.
     pub fn loops(&self) -> &[Loop] {
         &self.loops
     }
@@ -307,6 +355,7 @@ impl Robot {
             depths.push((moving + usize::from(joint.kind != JointKind::Fixed), all + 1));
         }
         self.loops.iter().flat_map(|closed| closed.links).for_each(|link| depths[link.0] = (0, 0));
+        self.joints.iter().filter(|joint| joint.is_rotor).for_each(|joint| depths[joint.child.0] = (0, 0));
         LinkId((0..depths.len()).max_by_key(|&link| depths[link]).unwrap_or(0))
     }
 

@@ -46,6 +46,9 @@ pub enum Shape {
 }
 
 impl Shape {
+    /// The facets round an ellipsoid or a cone, which become meshes.
+    pub(super) const FACETS: usize = 48;
+
     /// The sides and the pose of the box that stands for a description's plane, with a warning that says so.
     /// A link may move, which the endless ground cannot.
     pub(super) fn slab(normal: &Vec3, size: Option<[f64; 2]>) -> Option<(Vec3, Pose, Diagnostic)> {
@@ -60,6 +63,16 @@ impl Shape {
         .help("for an endless floor, give the scene an object with `shape = \"ground\"`");
         let pose = Pose::from_parts((-normal * THICKNESS / 2.0).into(), frame_with_z(&normal));
         Some((Vec3::new(x, y, THICKNESS), pose, warning))
+    }
+
+    /// An ellipsoid with these half axes, as a mesh unless it is a ball.
+    pub(super) fn ellipsoid(radii: &Vec3) -> Self {
+        if radii.min() == radii.max() {
+            return Self::Sphere { radius: radii.x };
+        }
+        let mut ball = Self::Sphere { radius: 1.0 }.surface(Self::FACETS);
+        Arc::make_mut(&mut ball).vertices.iter_mut().for_each(|vertex| vertex.component_mul_assign(radii));
+        Self::Mesh(ball)
     }
 
     /// The inertia of the solid at a density of 1 kg/m³, so that its mass is its volume.

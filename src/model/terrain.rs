@@ -21,6 +21,11 @@ impl Terrain {
         Self { heights, columns, extent, range }
     }
 
+    /// Row by row, in m.
+    pub(super) fn heights(&self) -> &[f64] {
+        &self.heights
+    }
+
     /// The numbers of rows and of columns.
     pub fn counts(&self) -> [usize; 2] {
         [self.heights.len() / self.columns, self.columns]

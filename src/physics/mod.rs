@@ -80,6 +80,8 @@ pub struct Physics {
     cables: Cables,
     audit: ledger::Audit,
     held: Vec<HeldWrench>,
+    /// The links whose weight is compensated.
+    lifted: Arc<[Part]>,
 }
 
 impl Physics {
@@ -103,13 +105,21 @@ impl Physics {
         let objects =
             Arc::new(objects.map(|(index, own)| (own.model.name().to_owned(), MechanismId(index))).collect());
         let (cables, audit, held) = Default::default();
-        Self { world, closures: Vec::new(), shapes, objects, stepper, cables, audit, held }
+        let lifted = world.moving().map(MechanismId).flat_map(|mechanism| {
+            let links = world.mechanisms[mechanism.0].robot().links();
+            links
+                .filter(|(_, own)| own.gravity_compensation != 0.0)
+                .map(move |(link, _)| Part { mechanism, link })
+        });
+        let lifted = lifted.collect();
+        Self { world, closures: Vec::new(), shapes, objects, stepper, cables, audit, held, lifted }
     }
 
     /// Advances by one timestep. After a divergence the state is still the last good one.
     pub fn step(&mut self) -> Result<(), Divergence> {
         self.open_accounts();
         self.apply_held();
+        self.compensate_gravity();
         if let Err(divergence) = self.cables.pull(&mut self.world) {
             return self.world.step(|_| Err(divergence));
         }
@@ -124,6 +134,18 @@ impl Physics {
         self.sum_accounts_if_due();
         (0..self.closures.len()).for_each(|index| self.break_if_overloaded(index));
         Ok(())
+    }
+
+    #[inline]
+    fn compensate_gravity(&mut self) {
+        for &Part { mechanism, link } in &*self.lifted {
+            let own = &mut self.world.mechanisms[mechanism.0];
+            let described = own.robot().link(link);
+            let force =
+                self.world.environment.gravity * -described.gravity_compensation * described.inertia.mass;
+            let wrench = Wrench::new(force, Vec3::zeros());
+            own.shoves.push(Shove { link: Some(link), wrench, action: Action::AtCentre });
+        }
     }
 
     /// Drops what the stepper has kept of the last step, which no longer fits the state.
@@ -203,7 +225,12 @@ impl Physics {
             key.strip_prefix("objects."),
             key.strip_prefix("robots.").and_then(|rest| rest.split_once(".links.")),
         ) {
-            (Some(object), _) => Ok(Part { mechanism: self.find_object(object)?, link: LinkId::ROOT }),
+            (Some(object), _) => {
+                let inside = object.split_once(".links.").filter(|_| !self.objects.contains_key(object));
+                let mechanism = self.find_object(inside.map_or(object, |(name, _)| name))?;
+                let link = inside.map(|(_, link)| self.mechanism(mechanism).robot().find_link(link));
+                Ok(Part { mechanism, link: link.transpose()?.unwrap_or(LinkId::ROOT) })
+            }
             (_, Some((robot, link))) => {
                 let mechanism = self.find_robot(Some(robot))?;
                 Ok(Part { mechanism, link: self.mechanism(mechanism).robot().find_link(link)? })
@@ -263,6 +290,11 @@ impl Physics {
     /// The same, for a drive with a speed limit.
     pub(crate) fn set_motor(&mut self, mechanism: MechanismId, dof: usize, motor: Motor) {
         self.world.mechanisms[mechanism.0].motors[dof] = motor;
+    }
+
+    /// Sets what pulls on a tendon, until it is set again. Only `rk4` heeds it.
+    pub(crate) fn set_tendon_drive(&mut self, mechanism: MechanismId, tendon: usize, drive: Drive) {
+        self.world.mechanisms[mechanism.0].tendon_drives[tendon] = drive;
     }
 
     /// What the stepper could not do properly so far.
@@ -349,6 +381,7 @@ impl Physics {
         let time = self.time();
         self.hand_over(id, |world| world.mechanisms[id.0].accept(state));
         self.release_held();
+        self.world.mechanisms[id.0].start.copy_from(state);
         self.world.mechanisms[id.0].estimate_acceleration(&self.world.environment, time);
         self.forget(id);
     }

@@ -92,6 +92,7 @@ fn given(mechanism: &Mechanism, name: &str, values: Option<&ByJoint>) -> Result<
         all[coupling.follower] =
             all[coupling.follower].or(all[coupling.leader].map(|leader| coupling.ratio * leader + offset));
     }
+    tree.gears().for_each(|[motor, link]| all[motor] = all[motor].or(all[link]));
     Ok(all)
 }
 
@@ -199,12 +200,7 @@ pub fn dynamics(
     Ok(match quantity {
         Quantity::MassMatrix => rows(plant.mass_matrix(kinematics)),
         Quantity::Bias => vector(plant.bias(kinematics).as_slice()),
-        Quantity::Passive => {
-            let dofs = tree.dofs().iter().zip(&mechanism.state().velocity).enumerate();
-            vector(&Vec::from_iter(
-                dofs.map(|(index, (dof, &speed))| dof.passive(mechanism.position(index), speed)),
-            ))
-        }
+        Quantity::Passive => vector(mechanism.passive_efforts().as_slice()),
         Quantity::Jacobian => six(jacobian(tree, kinematics, link)),
         Quantity::JacobianRate => six(jacobian_rate(tree, kinematics, link)),
         Quantity::GeneralizedJacobian => {

@@ -3,7 +3,7 @@
 use base64::Engine;
 use serde_json::{Value, json};
 
-use crate::devices::{Beams, Images, picture};
+use crate::devices::{Beams, Images, Viewpoints, picture};
 use crate::input::{Limit, Problem, suggest};
 use crate::model::{Geometry, LinkId, Shape};
 use crate::physics::Physics;
@@ -65,10 +65,12 @@ pub fn view(
 pub fn sensed(simulation: &Simulation, name: &str, rows: usize) -> Result<Value, Problem> {
     let world = simulation.world();
     let (cameras, signals) = (&world.resource::<Images>().0, world.resource::<Signals>());
-    if let Some(feed) = cameras.get(name) {
+    if let Some((index, _, feed)) = cameras.get_full(name) {
+        let asked =
+            feed.is_on_demand.then(|| world.resource::<Viewpoints>().look(index, simulation.physics()));
         let early =
             || Problem::new(format!("no image of `{name}` has arrived yet")).help("step past its `delay`");
-        let image = feed.image.as_ref().ok_or_else(early)?;
+        let image = asked.as_ref().or(feed.image.as_deref()).ok_or_else(early)?;
         return Ok(encoded(
             &[image.lens.size.y as usize, image.lens.size.x as usize, 3],
             image.pixels.as_flattened(),

@@ -2,7 +2,11 @@
 
 mod air_table;
 mod closures;
+mod descriptions;
 mod edit;
+mod gears;
+mod joining;
+mod joints;
 mod loops;
 mod objects;
 mod overlaps;
@@ -13,6 +17,7 @@ mod robots;
 mod saving;
 mod schema;
 pub mod settings;
+mod sizes;
 mod spawn;
 mod stairs;
 mod start;
@@ -26,6 +31,8 @@ use toml::de::{DeTable, DeValue};
 
 pub use edit::Edit;
 #[cfg(not(target_arch = "wasm32"))]
+pub(crate) use joining::{is_robot, keyframe};
+#[cfg(not(target_arch = "wasm32"))]
 pub(crate) use loops::assemble;
 pub use review::likely_mistakes;
 pub use spawn::Spawner;
@@ -35,7 +42,7 @@ use crate::input::{
     BUNDLED_ROOT, Diagnostic, Disk, Files, Place, Problem, Source, bundled_scene_names, bundled_scene_path,
     extension, read_settings, read_text, suggest,
 };
-use crate::model::robot_name;
+use crate::model::outline;
 use crate::simulation::Simulation;
 use settings::{Settings, split_inertia, split_payloads_inertias};
 
@@ -57,7 +64,7 @@ pub struct Scene {
 }
 
 impl Scene {
-    /// Opens a scene file, a bundled scene by its name, or a bare URDF or SDF model.
+    /// Opens a scene file, a bundled scene by its name, or a bare URDF, SDF or MJCF file.
     pub fn open(name: impl AsRef<Path>) -> Result<Self, Diagnostic> {
         Self::open_in(Arc::new(Disk), name.as_ref())
     }
@@ -75,7 +82,7 @@ impl Scene {
             }
             error
         })?;
-        if matches!(extension(path).as_str(), "urdf" | "sdf" | "xacro")
+        if matches!(extension(path).as_str(), "urdf" | "sdf" | "xacro" | "xml" | "mjcf" | "world")
             || source.text.trim_start().starts_with('<')
         {
             Self::for_urdf(files, source)
@@ -108,14 +115,18 @@ impl Scene {
         Ok(Self { files, source, generated: false, edits: Vec::new(), table })
     }
 
-    /// The scene with one robot, under the name in its URDF, and every other setting at its default.
+    /// The scene with one robot, under the name in its description, or with that as its world. Every other setting is at its default.
     fn for_urdf(files: Arc<dyn Files>, source: Source) -> Result<Self, Diagnostic> {
-        let (path, name) = (&source.path.clone(), robot_name(source)?);
+        let (path, (name, is_world)) = (&source.path.clone(), outline(source)?);
         let file = path.file_name().unwrap_or_default().to_string_lossy();
         let (key, title, file) =
             (toml_edit::Key::new(&name), toml::Value::from(&*name), toml::Value::from(&*file));
+        let (world, robot) = match is_world {
+            true => (format!("world = {file}\n"), String::new()),
+            false => (String::new(), format!("\n[robots.{key}]\nurdf = {file}\n")),
+        };
         let text = format!(
-            "format = {FORMAT}\ntitle = {title}\n\n[simulation]\nintegrator = \"rk4\"\n\n[robots.{key}]\nurdf = {file}\n"
+            "format = {FORMAT}\ntitle = {title}\n{world}\n[simulation]\nintegrator = \"rk4\"\n{robot}"
         );
         Ok(Self { generated: true, ..Self::parse(files, Source { path: path.to_owned(), text })? })
     }

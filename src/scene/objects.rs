@@ -1,20 +1,21 @@
-//! Makes an object's table into a mechanism: a robot of one link.
+//! Makes an object's table into a mechanism: a robot of one link, or a model of the world that has no joints.
 
 use std::sync::Arc;
 
 use nalgebra::Matrix3;
 
+use super::descriptions::Descriptions;
 use super::settings::{EnvironmentSettings, LinkSettings, ObjectSettings, ShapeKind};
 use super::start::starting_state;
-use super::{Scene, stairs};
-use crate::dynamics::Base;
+use super::{Scene, stairs, surfaces};
+use crate::dynamics::{Base, Tree};
 use crate::environment::Hull;
 use crate::input::{Diagnostic, Each, Problem};
 use crate::model::{
     Geometry, Link, LinkId, Mesh, MeshOptions, MeshPart, Robot, Shape, Terrain, TerrainOptions,
     read_mesh_noting, read_terrain,
 };
-use crate::physics::{Mechanism, MeshCollision, Model, Surface};
+use crate::physics::{Mechanism, MeshCollision, Model};
 use crate::spatial::{Inertia, Pose, Vec3, pose_from_rpy};
 
 const GHOST_OPACITY: f32 = 0.3;
@@ -33,9 +34,7 @@ fn link(
 ) -> Result<Link, Problem> {
     check_dimensions(settings)?;
     let place = |shape, colour| Geometry { shape, link_from_shape: Pose::identity(), colour };
-    let colour = settings.colour.map(|[r, g, b]| {
-        [r.0 as f32, g.0 as f32, b.0 as f32, if settings.ghost { GHOST_OPACITY } else { 1.0 }]
-    });
+    let colour = settings.paint();
     if settings.shape == ShapeKind::Stairs {
         let solids: Vec<_> = stairs::boxes(settings)?
             .into_iter()
@@ -53,7 +52,11 @@ fn link(
         true => vec![place(shape.clone(), colour)],
         false => parts.into_iter().map(|(mesh, own)| place(Shape::Mesh(mesh), colour.or(own))).collect(),
     };
-    let inertia = if settings.is_fixed() { Inertia::default() } else { inertia(settings, &shape)? };
+    let inertia = if settings.is_fixed() {
+        Inertia::default()
+    } else {
+        inertia(settings, shape.unit_inertia(), DEFAULT_DENSITY)?
+    };
     Ok(Link {
         name: name.to_owned(),
         inertia,
@@ -64,6 +67,12 @@ fn link(
 }
 
 impl ObjectSettings {
+    fn paint(&self) -> Option<[f32; 4]> {
+        self.colour.map(|[r, g, b]| {
+            [r.0 as f32, g.0 as f32, b.0 as f32, if self.ghost { GHOST_OPACITY } else { 1.0 }]
+        })
+    }
+
     fn is_fixed(&self) -> bool {
         self.fixed || matches!(self.shape, ShapeKind::Ground | ShapeKind::Stairs | ShapeKind::Terrain)
     }
@@ -109,6 +118,11 @@ pub fn mount(
         return Err(Problem::new("a payload moves with its link")
             .help("remove `fixed` and the velocities, and give it a solid shape"));
     }
+    if settings.model.is_some() {
+        return Err(
+            Problem::at("model", "a payload cannot be a model of the world").help("give it a `shape`")
+        );
+    }
     if robot.find_link(name).is_ok() || robot.find_joint(name).is_ok() {
         return Err(Problem::new(format!("robot `{}` already has a link or joint `{name}`", robot.name()))
             .help("rename the payload"));
@@ -126,8 +140,44 @@ pub fn mount(
     Ok(())
 }
 
+/// A model of the world, with what the scene changes in it.
+fn from_model(model: &Robot, settings: &ObjectSettings) -> Result<Robot, Problem> {
+    if model.moving_joints() > 0 {
+        return Err(Problem::new(format!("the model `{}` has joints, so it is no object", model.name()))
+            .help("list it under `robots`"));
+    }
+    let mut model = model.clone();
+    for link in &mut model.links {
+        link.collisions.retain(|_| !settings.ghost);
+        link.contact_rules.retain(|_| !settings.ghost);
+        link.visuals.iter_mut().for_each(|visual| visual.colour = settings.paint().or(visual.colour));
+    }
+    let is_weighed = settings.mass.is_some() || settings.density.is_some();
+    if is_weighed
+        || settings.centre_of_mass.is_some()
+        || settings.inertia.is_some()
+        || settings.products_of_inertia.is_some()
+    {
+        let (tree, mut own, mut solid) =
+            (Tree::new(&model, Base::Fixed, Pose::identity()), Inertia::default(), Inertia::default());
+        for (index, link) in model.links.iter_mut().enumerate() {
+            let pose = tree.frame(LinkId(index)).body_from_link;
+            own = own + std::mem::take(&mut link.inertia).transformed(&pose);
+            let parts = link
+                .collisions
+                .iter()
+                .map(|part| part.shape.unit_inertia().transformed(&(pose * part.link_from_shape)));
+            solid = parts.fold(solid, |sum, part| sum + part);
+        }
+        let by_shape = settings.density.is_some() || own.mass == 0.0;
+        model.links[0].inertia =
+            if by_shape { inertia(settings, solid, DEFAULT_DENSITY) } else { inertia(settings, own, 1.0) }?;
+    }
+    Ok(model)
+}
+
 pub fn build(
-    scene: &Scene,
+    (scene, descriptions): (&Scene, &Descriptions),
     name: &str,
     settings: &ObjectSettings,
     environment: &EnvironmentSettings,
@@ -139,22 +189,36 @@ pub fn build(
         );
     }
     let loose = if environment.air_table.is_some() { Base::Planar } else { Base::Floating };
-    let (link, base) =
-        (link(scene, name, settings, warnings)?, if settings.is_fixed() { Base::Fixed } else { loose });
-    warnings.extend(impossible(scene, &link, &["objects", name], "object"));
-    let mut model = Model::new(
-        format!("objects.{name}"),
-        Robot::single(link),
-        base,
+    let robot = match &settings.model {
+        Some(model) => Robot { name: name.to_owned(), ..from_model(descriptions.model(model)?, settings)? },
+        None => Robot::single(link(scene, name, settings, warnings)?),
+    };
+    let is_own = settings.model.is_none() || settings.inertia.is_some();
+    warnings
+        .extend(impossible(scene, robot.link(LinkId::ROOT), &["objects", name], "object").filter(|_| is_own));
+    let (base, pose) = (
+        if settings.is_fixed() { Base::Fixed } else { loose },
         pose_from_rpy(settings.position, settings.rpy),
     );
-    model.surfaces[0] = settings.as_link().surface(Surface::in_a_scene())?;
-    model.hulls.extend(
-        environment
-            .fluid
-            .as_ref()
-            .and_then(|fluid| Hull::new(&model.robot, &model.tree, LinkId::ROOT, fluid, &settings.fluid)),
-    );
+    let (mut model, as_link) = (Model::new(format!("objects.{name}"), robot, base, pose), settings.as_link());
+    model.surfaces = model
+        .robot
+        .links()
+        .map(|(_, link)| as_link.surface(surfaces::described(link)))
+        .collect::<Result<_, _>>()?;
+    if let Some(fluid) = &environment.fluid {
+        // A table that says anything is for the whole object.
+        let solids = || model.robot.links().filter(|(_, link)| !link.collisions.is_empty()).map(|(id, _)| id);
+        let links = if settings.fluid.says_anything() {
+            vec![solids().next().unwrap_or(LinkId::ROOT)]
+        } else {
+            solids().collect()
+        };
+        model.hulls = links
+            .into_iter()
+            .filter_map(|id| Hull::new(&model.robot, &model.tree, id, fluid, &settings.fluid))
+            .collect();
+    }
     let state = starting_state(&model.tree, settings.linear_velocity, settings.angular_velocity)?;
     Mechanism::new(model, state)
 }
@@ -269,14 +333,14 @@ pub fn tensor([x, y, z, xy, xz, yz]: [f64; 6]) -> Result<Matrix3<f64>, Problem> 
     })
 }
 
-fn inertia(settings: &ObjectSettings, shape: &Shape) -> Result<Inertia, Problem> {
-    let solid = shape.unit_inertia();
+/// The settings over a solid's inertia, which is multiplied by `usual` unless they give a mass or a density.
+fn inertia(settings: &ObjectSettings, solid: Inertia, usual: f64) -> Result<Inertia, Problem> {
     let density = match (settings.mass, settings.density) {
         (Some(_), Some(_)) => {
             return Err(Problem::at("density", "both `mass` and `density` are given").help("keep one"));
         }
         (Some(mass), None) => mass.0 / solid.mass,
-        (None, density) => density.map_or(DEFAULT_DENSITY, |density| density.0),
+        (None, density) => density.map_or(usual, |density| density.0),
     };
     let mut inertia = solid * density;
     if !(inertia.mass > 0.0 && inertia.matrix().norm_squared().is_finite()) {

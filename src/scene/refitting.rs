@@ -44,6 +44,9 @@ impl Spawner {
     /// The robot or object of a scene that this has spawned, with those of some edits that are its own. It gives none where
     /// spawning the whole would warn or refuse, and so has more to say.
     pub(crate) fn refit(&self, scene: &Scene, owner: &[String], edits: &[Edit]) -> Option<Mechanism> {
+        let is_described = self.descriptions.world().is_some() || self.descriptions.has_setups();
+        let whole = is_described.then(|| self.clone().complete(scene, &mut Vec::new()).ok()).flatten();
+        let scene = whole.as_ref().map_or(scene, |(whole, _)| whole);
         let mut table = scene.value(owner)?.clone();
         for edit in edits.iter().filter(|edit| edit.key.starts_with(owner)) {
             put(&mut table, &edit.key[owner.len()..], edit.value.as_ref()?)?;
@@ -57,10 +60,11 @@ impl Spawner {
         let (name, mut warnings) = (&owner[1], Vec::new());
         let built = if owner[0] == "objects" {
             let settings: ObjectSettings = read_settings(table).ok()?;
-            objects::build(scene, name, &settings, &environment, &mut warnings)
+            objects::build((scene, &self.descriptions), name, &settings, &environment, &mut warnings)
         } else {
             let settings: RobotSettings = read_settings(table).ok()?;
             let described = self
+                .descriptions
                 .known_robot(scene, &settings)
                 .filter(|_| !settings.plugins && !settings.lock_massless)?;
             robots::build(

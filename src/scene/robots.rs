@@ -1,17 +1,16 @@
 //! Makes a robot's table into a mechanism.
 
 use indexmap::IndexMap;
-use nalgebra::DVector;
 
 use super::settings::{JointSettings, LinkSettings, RobotSettings};
 use super::start::starting_state;
-use super::{Scene, loops, objects};
+use super::{Scene, gears, joining, joints, loops, objects, surfaces};
 use crate::dynamics::{Kinematics, State};
 use crate::environment::{Fluid, Hull};
 use crate::input::{Diagnostic, Problem};
-use crate::model::{Joint, JointId, JointKind, Link, Robot, UrdfOptions};
+use crate::model::{Joint, Link, Robot, UrdfOptions};
 use crate::physics::{Anisotropy, Compliance, Mechanism, Model, Surface};
-use crate::spatial::{Inertia, Pose, Rotation, Vec3, pose_from_rpy, translation};
+use crate::spatial::{Inertia, Vec3, pose_from_rpy};
 
 impl RobotSettings {
     /// How its description is to be read.
@@ -87,6 +86,10 @@ impl LinkSettings {
             compliance: stiffness.map(|stiffness| Compliance { stiffness, damping }),
             mesh_collision: self.mesh_collision.unwrap_or(inherited.mesh_collision),
             keeps_triangles: inherited.keeps_triangles && self.mesh_collision.is_none(),
+            is_by_shape: inherited.is_by_shape
+                && [self.friction, self.friction_across, self.torsional_friction, self.rolling_friction]
+                    .iter()
+                    .all(Option::is_none),
         })
     }
 }
@@ -99,6 +102,13 @@ pub fn build(
     (fluid, warnings): (Option<&Fluid>, &mut Vec<Diagnostic>),
 ) -> Result<Mechanism, Problem> {
     robot.name = name.to_owned();
+    let setup = robot.setup.clone().unwrap_or_default();
+    for (joint, start) in
+        joining::keyframe(&setup, settings.keyframe.as_deref())?.iter().flat_map(|key| &key.joints)
+    {
+        let id = robot.find_joint(joint)?;
+        robot.joints[id.0].start = *start;
+    }
     for (name, payload) in &settings.payloads {
         objects::mount(scene, &mut robot, (name, payload), warnings)
             .map_err(|problem| problem.under(&["payloads", name]))?;
@@ -142,7 +152,19 @@ fn mount(
             action(name, joint).map_err(|problem| problem.under(&["joints", name]))
         })
     };
-    each_joint(&mut |name, joint| adjust_joint(&mut robot, name, joint))?;
+    // The motor's side of a gear may have a table too, and is there only once the gear is.
+    let is_rotor = |name: &str| {
+        settings.joints.iter().any(|(other, own)| own.gear.is_some() && gears::motor_of(other) == name)
+    };
+    each_joint(&mut |name, joint| {
+        if is_rotor(name) { Ok(()) } else { joints::adjust(&mut robot, name, joint) }
+    })?;
+    each_joint(&mut |name, joint| {
+        joint.gear.iter().filter(|_| !joint.locked).try_for_each(|gear| gears::add(&mut robot, name, gear))
+    })?;
+    each_joint(&mut |name, joint| {
+        if is_rotor(name) { joints::adjust(&mut robot, name, joint) } else { Ok(()) }
+    })?;
 
     let mut model = Model::new(
         format!("robots.{}", robot.name),
@@ -165,13 +187,7 @@ fn mount(
         ..Default::default()
     };
     for (surface, (_, link)) in model.surfaces.iter_mut().zip(model.robot.links()) {
-        let usual = Surface::in_a_scene();
-        let (friction, restitution) =
-            (link.friction.unwrap_or(usual.friction), link.restitution.unwrap_or(usual.restitution));
-        let anisotropy = link.friction_across.map(|(across, direction)| Anisotropy { direction, across });
-        let torsional_friction = link.torsional_friction;
-        *surface =
-            common.surface(Surface { friction, anisotropy, torsional_friction, restitution, ..usual })?;
+        *surface = common.surface(surfaces::described(link))?;
     }
     for (name, (table, link)) in &links {
         let here = |problem: Problem| problem.under(&[table, name]);
@@ -215,128 +231,20 @@ fn mount(
     }
 
     let mut state = starting_state(&model.tree, settings.linear_velocity, settings.angular_velocity)?;
-    each_joint(&mut |name, joint| start_joint(&model, model.robot.find_joint(name)?, joint, &mut state))?;
+    let has_position =
+        |joint: &Joint| settings.joints.get(&joint.name).is_some_and(|own| own.position.is_some());
+    joints::start_as_described(&model, &mut state, has_position);
+    each_joint(&mut |name, joint| joints::start(&model, model.robot.find_joint(name)?, joint, &mut state))?;
     state.clamp_to_ranges(&model.tree);
     let written = state.clone();
     state.follow_mimics(&model.tree);
     each_joint(&mut |name, joint| {
-        check_mimic(&model, model.robot.find_joint(name)?, joint, [&written, &state])
+        joints::check_mimic(&model, model.robot.find_joint(name)?, joint, [&written, &state])
     })?;
-    let is_given = |dof: usize| {
-        let joint = model.tree.dofs()[dof]
-            .joint
-            .and_then(|joint| settings.joints.get(&model.robot.joint(joint).name));
-        joint.is_some_and(|joint| joint.position.is_some())
-    };
+    let is_given =
+        |dof: usize| model.tree.dofs()[dof].joint.is_some_and(|joint| has_position(model.robot.joint(joint)));
     loops::assemble(&model.robot, &model.tree, &mut state, is_given)
         .map_err(|problem| problem.under(&["joints"]))?;
+    joints::start_rotors(&model, settings, &mut state);
     Ok((model, state))
-}
-
-fn adjust_joint(robot: &mut Robot, name: &str, settings: &JointSettings) -> Result<(), Problem> {
-    let id = robot.find_joint(name)?;
-    let joint = &mut robot.joints[id.0];
-    if let Some([lower, upper]) = settings.range {
-        if lower > upper || lower == f64::INFINITY || upper == f64::NEG_INFINITY || !joint.kind.is_single() {
-            return Err(Problem::at("range", format!("joint `{name}` cannot have this range"))
-                .help("write `range = [lowest, highest]`, for a revolute or prismatic joint"));
-        }
-        joint.limits.range = settings.range;
-    }
-    joint.limits.effort = settings.effort_limit.map(|limit| limit.0).or(joint.limits.effort);
-    joint.limits.velocity = settings.velocity_limit.map(|limit| limit.0).or(joint.limits.velocity);
-    joint.damping = settings.damping.map_or(joint.damping, |damping| damping.0);
-    if settings.stiffness.is_some() && !joint.kind.is_single() {
-        return Err(Problem::at("stiffness", format!("joint `{name}` cannot have a spring"))
-            .help("put it on a revolute or prismatic joint"));
-    }
-    joint.stiffness = settings.stiffness.map_or(joint.stiffness, |stiffness| stiffness.0);
-    joint.rest = settings.rest.unwrap_or(joint.rest);
-    joint.friction = settings.friction.map_or(joint.friction, |friction| friction.0);
-    joint.armature = settings.armature.map_or(joint.armature, |armature| armature.0);
-    if settings.locked {
-        let nearest_zero = joint.limits.range.map_or(0.0, |[lower, upper]| 0.0_f64.clamp(lower, upper));
-        let position = settings
-            .position
-            .as_ref()
-            .map_or(Ok(nearest_zero), |each| each.spread(1, "position").map(|one| one[0]))?;
-        lock(joint, position);
-        for follower in &mut robot.joints {
-            if let Some(mimic) = follower.mimic.filter(|mimic| mimic.leader == id) {
-                lock(follower, mimic.multiplier * position + mimic.offset);
-            }
-        }
-    }
-    Ok(())
-}
-
-fn lock(joint: &mut Joint, position: f64) {
-    match joint.kind {
-        JointKind::Revolute => {
-            let turn = Rotation::new(joint.axis * position);
-            joint.parent_from_joint *= Pose::from_parts((joint.pivot - turn * joint.pivot).into(), turn);
-        }
-        JointKind::Prismatic => joint.parent_from_joint *= translation(joint.axis * position),
-        _ => {}
-    }
-    (joint.kind, joint.mimic, joint.pivot) = (JointKind::Fixed, None, Vec3::zeros());
-}
-
-fn start_joint(
-    model: &Model,
-    id: JointId,
-    settings: &JointSettings,
-    state: &mut State,
-) -> Result<(), Problem> {
-    let dofs = model.tree.joint_dofs(id);
-    if dofs.is_empty() && !settings.locked && (settings.position.is_some() || settings.velocity.is_some()) {
-        return Err(Problem::new(format!(
-            "joint `{}` is fixed, so it has no position or velocity",
-            model.robot.joint(id).name
-        ))
-        .help("remove the key, or name a joint that moves"));
-    }
-    if let Some(position) = settings.position.as_ref().filter(|_| !dofs.is_empty()) {
-        let mut offset = DVector::zeros(state.velocity.len());
-        for (dof, position) in dofs.clone().zip(position.spread(dofs.len(), "position")?) {
-            model.tree.dofs()[dof].check_position(position)?;
-            offset[dof] = position;
-        }
-        state.displace(&model.tree, &offset, 1.0);
-    }
-    if let Some(velocity) = &settings.velocity {
-        state.velocity.as_mut_slice()[dofs.clone()]
-            .copy_from_slice(&velocity.spread(dofs.len(), "velocity")?);
-    }
-    Ok(())
-}
-
-/// Refuses a mimic's starting state if its leader's says otherwise.
-fn check_mimic(
-    model: &Model,
-    id: JointId,
-    settings: &JointSettings,
-    [written, implied]: [&State; 2],
-) -> Result<(), Problem> {
-    const ROUNDING: f64 = 1e-6;
-
-    let joint = model.robot.joint(id);
-    let Some(mimic) = joint.mimic else { return Ok(()) };
-    let dof = model.tree.joint_dofs(id).start;
-    let position = model.tree.bodies()[model.tree.dofs()[dof].body].position;
-    let misses = [
-        ("position", settings.position.is_some(), written.position[position] - implied.position[position]),
-        ("velocity", settings.velocity.is_some(), written.velocity[dof] - implied.velocity[dof]),
-    ];
-    match misses.into_iter().find(|&(_, given, miss)| given && miss.abs() > ROUNDING) {
-        None => Ok(()),
-        Some((key, ..)) => {
-            let leader = &model.robot.joint(mimic.leader).name;
-            Err(Problem::at(
-                key,
-                format!("joint `{}` mimics `{leader}`, which gives it another {key}", joint.name),
-            )
-            .help(format!("set the {key} of `{leader}` alone")))
-        }
-    }
 }

@@ -31,6 +31,10 @@ impl Scene {
             let key = key.iter().map(|&part| part.to_owned()).collect();
             found.extend(value.and_then(toml::Value::as_str).map(|path| (key, self.resolve(path))));
         };
+        note(&["world"], self.table.get("world"));
+        entries(self.table.get("packages"))
+            .iter()
+            .for_each(|(package, path)| note(&["packages", package], Some(path)));
         for (name, robot) in &entries(self.table.get("robots")) {
             note(&["robots", name, "urdf"], robot.get("urdf"));
             entries(robot.get("payloads")).iter().for_each(|(payload, table)| {

@@ -1,23 +1,23 @@
 //! Makes a scene into a simulation.
 
-use std::path::PathBuf;
+use std::borrow::Cow;
 use std::sync::{Arc, OnceLock};
 
 use bevy_app::App;
 
-use super::settings::{EnvironmentSettings, RobotSettings, Settings, ViewSettings};
-use super::{Scene, air_table, closures, loops, objects, overlaps, plugins, robots, stairs, surfaces};
+use super::descriptions::Descriptions;
+use super::settings::{EnvironmentSettings, Settings, ViewSettings};
+use super::{
+    Scene, air_table, closures, joining, loops, objects, overlaps, plugins, robots, sizes, stairs, surfaces,
+};
 use crate::control::{ControlPlugin, events};
 use crate::devices::{DevicesPlugin, tether};
 use crate::dynamics::State;
 use crate::environment::{Environment, Fluid, Orbit};
 use crate::input::{Diagnostic, Problem, suggest};
-use crate::model::{Robot, UrdfOptions, read_urdf};
 use crate::physics::{Mechanism, MeshCache, Physics, SharedShapes, Stepping, Tolerance};
 use crate::record::{Check, Checks, ChecksPlugin};
 use crate::simulation::{Beginning, Folder, Noise, Role, Signals, Simulation, SimulationPlugin, set_states};
-
-const MOST_REMEMBERED: usize = 32;
 
 type Setup = Arc<dyn Fn(&mut App) + Send + Sync>;
 
@@ -32,10 +32,9 @@ type Start<'a> = (&'a OnceLock<Stock>, &'a [State], Option<&'a OnceLock<Beginnin
 #[derive(Clone, Default)]
 pub struct Spawner {
     plugins: Vec<Setup>,
-    visual_meshes: bool,
     is_quiet: bool,
     meshes: Arc<MeshCache>,
-    robots: Vec<(PathBuf, UrdfOptions, Robot, Vec<Diagnostic>)>,
+    pub(super) descriptions: Descriptions,
 }
 
 impl Spawner {
@@ -46,8 +45,9 @@ impl Spawner {
     }
 
     /// Also reads the meshes that are only drawn.
-    pub fn with_visual_meshes(self) -> Self {
-        Self { visual_meshes: true, ..self }
+    pub fn with_visual_meshes(mut self) -> Self {
+        self.descriptions.visual_meshes = true;
+        self
     }
 
     /// Gives the devices no noise. The waves and the draughts stay.
@@ -58,7 +58,7 @@ impl Spawner {
 
     /// Makes the next spawn read its URDFs again.
     pub fn forget_files(&mut self) {
-        self.robots.clear();
+        self.descriptions.forget();
     }
 
     /// An app with the step's schedule and every kind registered.
@@ -81,33 +81,40 @@ impl Spawner {
         start: Start<'_>,
         warnings: &mut Vec<Diagnostic>,
     ) -> Result<Simulation, Diagnostic> {
-        let mut settings = scene.settings()?;
-        let whole = self.with_plugins(scene, &settings, warnings).map_err(|problem| scene.locate(problem))?;
-        if let Some(whole) = &whole {
-            settings = whole.settings()?;
-        }
-        self.build(whole.as_ref().unwrap_or(scene), &settings, start, warnings)
-            .map_err(|problem| scene.locate(problem))
+        let (whole, settings) = self.complete(scene, warnings)?;
+        self.build(&whole, &settings, start, warnings).map_err(|problem| scene.locate(problem))
     }
 
-    /// The scene with the keys that its robots' plugins stand for, if any are to be read.
-    fn with_plugins(
+    /// The scene with the keys that its world, its descriptions and their plugins stand for, and its settings.
+    pub(super) fn complete<'a>(
         &mut self,
-        scene: &Scene,
-        settings: &Settings,
+        scene: &'a Scene,
         warnings: &mut Vec<Diagnostic>,
-    ) -> Result<Option<Scene>, Problem> {
-        let (mut whole, marine) = (None, settings.robots.iter().filter(|(_, robot)| robot.plugins));
-        for (name, robot) in marine.clone() {
-            let described = self
-                .read_robot(scene, (name, robot), warnings)
-                .map_err(|problem| problem.under(&["robots", name]))?;
-            let prefix = if marine.clone().count() > 1 { format!("{name}_") } else { String::new() };
-            let Scene { table, .. } = whole.get_or_insert_with(|| scene.clone());
-            let more = plugins::read(&described, (name, &prefix), table, warnings)?;
-            plugins::fill(table, more);
+    ) -> Result<(Cow<'a, Scene>, Settings), Diagnostic> {
+        let (mut whole, mut settings, locate) =
+            (Cow::Borrowed(scene), scene.settings()?, |problem| scene.locate(problem));
+        self.descriptions.read_world(scene, &settings, warnings).map_err(locate)?;
+        if let Some(world) = self.descriptions.world() {
+            joining::add_world(world, &mut whole.to_mut().table, warnings).map_err(locate)?;
+            settings = whole.settings()?;
         }
-        Ok(whole)
+        if let Some(table) =
+            joining::with_setups(&whole, &settings, &mut self.descriptions, warnings).map_err(locate)?
+        {
+            whole.to_mut().table = table;
+            settings = whole.settings()?;
+        }
+        let marine = Vec::from_iter(settings.robots.iter().filter(|(_, robot)| robot.plugins));
+        for &(name, robot) in &marine {
+            let described = self.descriptions.robot(scene, (name, robot), warnings).map_err(locate)?;
+            let prefix = if marine.len() > 1 { format!("{name}_") } else { String::new() };
+            let more = plugins::read(described, (name, &prefix), whole.table(), warnings)?;
+            plugins::fill(&mut whole.to_mut().table, more);
+        }
+        if !marine.is_empty() {
+            settings = whole.settings()?;
+        }
+        Ok((whole, settings))
     }
 
     fn build(
@@ -134,8 +141,10 @@ impl Spawner {
                 .penetration_tolerance
                 .map_or_else(Tolerance::default, |own| Tolerance::stated(own.0)),
         };
-        let environment = environment(&settings.environment, settings.simulation.seed)
+        let mut environment = environment(&settings.environment, settings.simulation.seed)
             .map_err(|problem| problem.under(&["environment"]))?;
+        environment.lights =
+            self.descriptions.world().iter().flat_map(|world| &world.lights).copied().collect();
         let fresh = stock.get().is_none().then(|| self.mechanisms(scene, settings, warnings)).transpose()?;
         let Stock(mechanisms, shapes) = stock.get_or_init(|| {
             let mechanisms = fresh.unwrap_or_default();
@@ -219,10 +228,8 @@ impl Spawner {
     ) -> Result<Vec<Mechanism>, Problem> {
         let (mut mechanisms, fluid) = (Vec::new(), settings.environment.fluid.as_ref());
         for (name, robot) in &settings.robots {
-            let built = self
-                .read_robot(scene, (name, robot), warnings)
-                .and_then(|described| robots::build(scene, name, robot, described, (fluid, warnings)));
-            let (built, overlap) = built
+            let described = self.descriptions.robot(scene, (name, robot), warnings)?.clone();
+            let (built, overlap) = robots::build(scene, name, robot, described, (fluid, warnings))
                 .and_then(|built| overlaps::exclude_built_in(built, &self.meshes))
                 .map_err(|problem| problem.under(&["robots", name]))?;
             warnings.extend(
@@ -239,10 +246,12 @@ impl Spawner {
             mechanisms.push(built);
         }
         for (name, object) in &settings.objects {
-            let built = objects::build(scene, name, object, &settings.environment, warnings)
-                .map_err(|problem| problem.under(&["objects", name]))?;
+            let built =
+                objects::build((scene, &self.descriptions), name, object, &settings.environment, warnings)
+                    .map_err(|problem| problem.under(&["objects", name]))?;
             mechanisms.push(built);
         }
+        sizes::check(scene, settings, &mechanisms, warnings);
         let links = settings.robots.iter().flat_map(|(robot, own)| {
             own.links.keys().map(move |link| vec!["robots", robot, "links", link, "fluid"])
         });
@@ -255,45 +264,6 @@ impl Spawner {
         }
         mechanisms.extend(settings.environment.air_table.as_ref().map(air_table::slab).transpose()?);
         Ok(mechanisms)
-    }
-
-    /// A robot's description, if it has been read.
-    pub(super) fn known_robot(&self, scene: &Scene, settings: &RobotSettings) -> Option<&Robot> {
-        let options = UrdfOptions { visual_meshes: self.visual_meshes, ..settings.urdf_options(scene) };
-        let path = scene.resolve(&settings.urdf);
-        self.robots.iter().find(|known| known.0 == path && known.1 == options).map(|known| &known.2)
-    }
-
-    fn read_robot(
-        &mut self,
-        scene: &Scene,
-        (name, settings): (&str, &RobotSettings),
-        warnings: &mut Vec<Diagnostic>,
-    ) -> Result<Robot, Problem> {
-        if settings.urdf.is_empty() {
-            return Err(Problem::new("the key `urdf` is missing").help("add `urdf = \"FILE\"` to this table"));
-        }
-        let path = scene.resolve(&settings.urdf);
-        let options = UrdfOptions { visual_meshes: self.visual_meshes, ..settings.urdf_options(scene) };
-        // A study may vary the arguments without end.
-        self.robots.drain(..self.robots.len().saturating_sub(MOST_REMEMBERED));
-        let known = self.robots.iter().position(|known| known.0 == path && known.1 == options);
-        if known.is_none() {
-            let mut found = Vec::new();
-            let robot = read_urdf(&**scene.files(), &path, &options, &mut found)
-                .map_err(|error| Problem::from(error.for_robot(name)).under(&["urdf"]))?;
-            self.robots.push((path, options, robot, found));
-        }
-        let (.., robot, found) = &self.robots[known.unwrap_or(self.robots.len() - 1)];
-        let is_heeded = |warning: &Diagnostic| {
-            settings.lock_zero_range && warning.help.iter().any(|help| help.contains("lock_zero_range"))
-        };
-        let named =
-            found.iter().filter(|warning| !is_heeded(warning)).map(|warning| warning.clone().for_robot(name));
-        let unused = plugins::left_unread(robot, name).filter(|_| !settings.plugins);
-        let fresh: Vec<_> = named.chain(unused).filter(|warning| !warnings.contains(warning)).collect();
-        warnings.extend(fresh);
-        Ok(robot.clone())
     }
 }
 

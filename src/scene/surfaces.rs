@@ -1,14 +1,42 @@
-//! The kinds of friction that only `rk4` has.
+//! The surface that a description gives a link, and what only `rk4` simulates.
 
 use super::Scene;
 use super::settings::Settings;
 use crate::input::{Diagnostic, Problem};
-use crate::physics::{Integrator, Mechanism, Surface};
+use crate::model::{Link, TendonRole};
+use crate::physics::{Anisotropy, Integrator, Mechanism, Model, Surface};
 
 const KEYS: [&str; 3] = ["friction_across", "torsional_friction", "rolling_friction"];
 const REMEDY: &str = "set `simulation.integrator = \"rk4\"`";
 
-/// Under `rapier`, refuses the scene's keys for them, and warns of those that a description has.
+/// A mesh from MJCF is convex, even where it is fixed.
+pub fn described(link: &Link) -> Surface {
+    let (usual, is_by_shape) = (Surface::in_a_scene(), !link.contact_rules.is_empty());
+    Surface {
+        friction: link.friction.unwrap_or(usual.friction),
+        anisotropy: link.friction_across.map(|(across, direction)| Anisotropy { direction, across }),
+        torsional_friction: link.torsional_friction,
+        restitution: link.restitution.unwrap_or(usual.restitution),
+        keeps_triangles: usual.keeps_triangles && !is_by_shape,
+        is_by_shape,
+        ..usual
+    }
+}
+
+/// The first thing in a robot's joints that `rapier` has nothing for.
+fn beyond_rapier(model: &Model) -> Option<String> {
+    let tendons = model.tree.tendons().iter().map(|tendon| match tendon.role {
+        TendonRole::Gear => format!("the `gear` of joint `{}`", tendon.name),
+        TendonRole::Tendon => format!("the tendon `{}`", tendon.name),
+        TendonRole::Equality => format!("the equality `{}`", tendon.name),
+    });
+    let base =
+        model.tree.has_base_losses().then(|| "the damping, friction and armature of a free joint".to_owned());
+    tendons.chain(base).next()
+}
+
+/// Under `rapier`, refuses gears, tendons and the scene's keys for other kinds of friction, and warns of the kinds that a
+/// description has.
 pub fn check_integrator(
     scene: &Scene,
     settings: &Settings,
@@ -25,7 +53,24 @@ pub fn check_integrator(
         .map(Mechanism::model)
         .filter(|_| settings.simulation.integrator == Integrator::Rapier)
     {
-        let mut links = model.robot.links().filter(|(id, _)| needs_rk4(&model.surfaces[id.0])).peekable();
+        let at_robot =
+            |diagnostic: Diagnostic| Problem::from(diagnostic.help(REMEDY)).under(&["robots", model.name()]);
+        if let Some(feature) = beyond_rapier(model) {
+            return Err(at_robot(Diagnostic::error(format!("`rapier` cannot simulate {feature}"))));
+        }
+        let balls = model.ball_joints().map(|(_, joint)| {
+            format!(
+                "`rapier` limits ball joint `{}` about each axis and not in a cone, and gives it no spring",
+                joint.name
+            )
+        });
+        warnings.extend(balls.take(1).map(|message| scene.locate(at_robot(Diagnostic::warning(message)))));
+        let resists_turning = |link: &Link| link.contact_rules.iter().any(|rule| rule.dimensions > 3);
+        let mut links = model
+            .robot
+            .links()
+            .filter(|(id, link)| needs_rk4(&model.surfaces[id.0]) || resists_turning(link))
+            .peekable();
         let (table, Some((_, first))) =
             (if model.is_object() { "objects" } else { "robots" }, links.peek().copied())
         else {

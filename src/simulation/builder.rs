@@ -186,7 +186,9 @@ impl<'a> Builder<'a> {
     pub fn joints(&self, robot: MechanismId, names: Option<&[String]>) -> Result<Vec<usize>, Problem> {
         let (described, tree) = (self.mechanism(robot).robot(), self.mechanism(robot).tree());
         let Some(names) = names else {
-            let own = described.joints().filter(|(_, joint)| joint.kind.is_single() && joint.mimic.is_none());
+            let own = described
+                .joints()
+                .filter(|(_, joint)| joint.kind.is_single() && joint.mimic.is_none() && !joint.is_rotor);
             return Ok(own.map(|(id, _)| tree.joint_dofs(id).start).collect());
         };
         let find = |index: usize, name: &String| {

@@ -7,6 +7,7 @@ mod builder;
 mod derived;
 mod fluid_signals;
 mod kinds;
+mod metering;
 mod noise;
 mod restart;
 mod signals;
@@ -26,6 +27,7 @@ pub use builder::{Builder, Folder};
 pub(crate) use builder::{Claims, Waiting};
 pub(crate) use derived::leaves;
 pub use kinds::{Device, Kind, KindInfo, Kinds, RegisterKind, Role, Systems};
+pub(crate) use metering::{Metered, Metering};
 pub(crate) use noise::LazyNoise;
 pub use noise::Noise;
 pub(crate) use restart::{Beginning, Restartable, set_states};
@@ -156,6 +158,11 @@ impl Simulation {
             let earlier = self.devices.iter().enumerate().filter(|(_, device)| device.kind.role == role);
             let systems = earlier.fold((kind.systems)(), |systems, (index, _)| systems.after(Turn(index)));
             self.schedule.add_systems(systems.in_set(role.set()).in_set(Turn(self.devices.len())));
+            if let Some(meter) =
+                self.world.get_resource::<metering::Meters>().and_then(|all| all.0.get(&kind.id))
+            {
+                self.schedule.add_systems(meter().after(StepSet::Step).before(StepSet::Record));
+            }
         }
         let key = format!("{}.{name}", role.table());
         let mut own = settings.clone();

@@ -1,7 +1,7 @@
 //! The signals that every robot and object has.
 
 use super::{Signal, Signals};
-use crate::model::LinkId;
+use crate::model::{LinkId, TendonRole};
 use crate::physics::{Mechanism, MechanismId, Physics};
 use crate::spatial::{Vec3, rotation_log, rpy};
 
@@ -22,6 +22,7 @@ pub fn declare(physics: &Physics) -> Signals {
             joints(&mut signals, id, mechanism);
             root(&mut signals, &format!("{key}.base"), id);
             links(&mut signals, id, mechanism);
+            tendons(&mut signals, id, mechanism);
         }
         if !mechanism.tree().dofs().is_empty() || !mechanism.model().is_object() {
             totals(&mut signals, key, id, !mechanism.model().hulls.is_empty());
@@ -109,6 +110,20 @@ fn links(signals: &mut Signals, id: MechanismId, mechanism: &Mechanism) {
             move |physics, values| {
                 let pose = physics.mechanism(id).pose(link);
                 fill(values, [pose.translation.vector, rpy(&pose.rotation)]);
+            },
+        );
+    }
+}
+
+fn tendons(signals: &mut Signals, id: MechanismId, mechanism: &Mechanism) {
+    let tendons = mechanism.tree().tendons().iter().enumerate();
+    for (index, tendon) in tendons.filter(|(_, tendon)| tendon.role == TendonRole::Tendon) {
+        let owner = format!("{}.tendons.{}", mechanism.model().key, tendon.name);
+        signals.probe(
+            &owner,
+            ["length", "velocity"].map(|name| Signal::new(name, "")),
+            move |physics, values| {
+                values.copy_from_slice(&physics.mechanism(id).tendon(index));
             },
         );
     }

@@ -7,11 +7,13 @@ mod inertia;
 pub(crate) mod kernels;
 mod lens;
 mod lie;
+mod quickhull;
 mod vectors;
 
 pub use inertia::{Inertia, transform_inertia_matrix};
 pub use lens::Lens;
 pub use lie::{adjoint, dexp, dexp_inverse, exp, log, rotation_log, small_adjoint};
+pub(crate) use quickhull::quickhull;
 pub use vectors::{Twist, Wrench};
 
 use nalgebra::{IsometryMatrix3, Matrix3, Matrix6, Rotation3, Vector3};

@@ -59,8 +59,12 @@ fn each_room_of_physics_uses_only_those_before_it() {
 }
 
 #[test]
-fn the_files_of_xacro_the_scene_and_the_physics_import_each_other_in_no_circle() {
+fn the_files_of_the_readers_the_scene_and_the_physics_import_each_other_in_no_circle() {
     for folder in [
+        "model",
+        "model/mjcf",
+        "model/sdf",
+        "model/urdf",
         "model/xacro",
         "scene",
         "physics/collision",

@@ -6,7 +6,13 @@ use rapier3d_f64::parry::shape::ConvexPolyhedron;
 
 use crate::decades;
 use crate::physics::collision::hull::Hull;
-use crate::physics::collision::quickhull::quickhull;
+use crate::spatial::{Vec3, quickhull};
+
+fn quickhull(points: &[Vector]) -> Option<(Vec<Vector>, Vec<[u32; 3]>)> {
+    let points: Vec<Vec3> = points.iter().map(|own| own.to_array().into()).collect();
+    let (corners, triangles) = quickhull::quickhull(&points)?;
+    Some((corners.iter().map(|own| Vector::new(own.x, own.y, own.z)).collect(), triangles))
+}
 
 #[test]
 fn a_hull_reaches_as_far_as_its_points_in_every_direction() {

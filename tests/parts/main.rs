@@ -14,6 +14,7 @@ mod solver;
 #[path = "../../src/spatial"]
 mod spatial {
     pub mod kernels;
+    pub mod quickhull;
     pub use farhand::spatial::*;
 }
 
@@ -25,7 +26,6 @@ mod physics {
         pub mod convex;
         pub mod faces;
         pub mod hull;
-        pub mod quickhull;
         pub mod rim;
         pub mod solid;
         pub mod support;

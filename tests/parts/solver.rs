@@ -4,9 +4,7 @@ use farhand::simulation::Noise;
 use nalgebra::{DMatrix, DVector, Matrix6, Vector2, Vector6};
 
 use crate::physics::constraints::cost::{project_on_disc, project_on_interval};
-use crate::physics::constraints::solver::{
-    Cone, Convergence, Gear, PUSHES, Penalty, Problem, Row, UNBOUNDED,
-};
+use crate::physics::constraints::solver::{Cone, Convergence, PUSHES, Penalty, Problem, Row, UNBOUNDED};
 use crate::{between, decades};
 
 fn six(noise: &mut Noise) -> Vector6<f64> {
@@ -171,12 +169,8 @@ fn the_sparse_factor_solves_what_dense_cholesky_does() {
                     (0..2).map(|side| weights[side] * f64::from(row == ranges[side].start)).sum()
                 };
                 let law = spring(DVector::from_fn(dofs, own), noise);
-                random.problem.gears.push(Row::compliant(
-                    Gear { bodies, weights },
-                    law,
-                    UNBOUNDED,
-                    penalty(1.0),
-                ));
+                let gear = random.problem.gear(bodies.into_iter().zip(weights));
+                random.problem.gears.push(Row::compliant(gear, law, UNBOUNDED, penalty(1.0)));
             }
         }
         assert_eq!(random.problem.solve(), Convergence::Converged);

@@ -188,7 +188,8 @@ pub fn add(topics: &mut Topics, simulation: &Simulation, device: &Device) -> Res
     };
     let find = |quantity: &str| world.resource::<Signals>().find(&format!("{}.{quantity}", device.key));
     if device.kind.name == "camera" {
-        return camera(topics, simulation, name, find("frames")?);
+        // One that takes pictures only on demand counts none.
+        return find("frames").map_or(Ok(()), |frames| camera(topics, simulation, name, frames));
     }
     let Some(mut mount) = Instruments::of(world, &device.key) else { return Ok(()) };
     let beams =

@@ -1,13 +1,15 @@
 //! The `thruster` actuator: a force along one line of a link, with limits and a first-order lag.
 
 mod conversion;
+mod power;
 
 use bevy_app::App;
 use bevy_ecs::prelude::*;
 
 use super::Channel;
+use super::battery::{Outlet, Wiring};
 use super::mount::{Mount, settings};
-use crate::input::{NonNegative, Positive, Problem};
+use crate::input::{Fraction, NonNegative, Positive, Problem};
 use crate::physics::{Part, Physics};
 use crate::simulation::{
     Builder, Kind, RegisterKind, Restartable, Role, Signal, SignalId, SignalRange, Signals, Systems,
@@ -15,6 +17,7 @@ use crate::simulation::{
 use crate::spatial::{Vec3, Wrench};
 pub(super) use conversion::Conversion;
 use conversion::Propeller;
+use power::Appetite;
 
 pub fn plugin(app: &mut App) {
     app.init_resource::<Thrusters>().register_kind::<Thruster>().ignoring_start::<Thruster>();
@@ -107,6 +110,16 @@ settings! {
         propeller: Option<Propeller>,
         /// Whether it pushes out of the water too, as a fan or a rocket does.
         works_in_air: bool,
+        /// The least and the most command that it heeds.
+        command_range: Option<[f64; 2]>,
+        /// A thrust below this in size is none, in N.
+        min_thrust: NonNegative,
+        /// Pairs of a thrust in N and the `power` that it takes in W. The default is its propeller's shaft power, or else an ideal disc's.
+        power_table: Option<Vec<[f64; 2]>>,
+        /// Of that disc, in m. The default is its propeller's, or else 0.1.
+        diameter: Option<Positive>,
+        /// The share of its `power` that reaches that shaft or disc.
+        efficiency: Fraction = Fraction(1.0),
     }
 }
 
@@ -151,6 +164,11 @@ struct Thruster {
     level: f64,
     /// A propeller's signals `speed` and `torque`.
     shaft: Option<SignalRange>,
+    heeded: [f64; 2],
+    min_thrust: f64,
+    appetite: Appetite,
+    power: SignalId,
+    outlet: Outlet,
 }
 
 impl Kind for Thruster {
@@ -161,11 +179,26 @@ impl Kind for Thruster {
     fn build(settings: Settings, builder: &mut Builder<'_>) -> Result<Self, Problem> {
         /// In m.
         const USUAL_DIAMETER: f64 = 0.1;
+        /// At sea level, in kg/m³.
+        const AIR: f64 = 1.225;
         let (mount, conversion) = (settings.mount(builder)?, settings.conversion(builder)?);
+        let heeded = settings.command_range.unwrap_or([f64::NEG_INFINITY, f64::INFINITY]);
+        if heeded[0] > heeded[1] {
+            return Err(Problem::at("command_range", "this range is reversed").help("write `[least, most]`"));
+        }
+        let diameter = settings
+            .diameter
+            .or(settings.propeller.as_ref().map(|own| own.diameter))
+            .map_or(USUAL_DIAMETER, |own| own.0);
+        let water = builder.physics().environment().fluid.as_ref().filter(|_| !settings.works_in_air);
+        let density = water.map(|own| own.density.0).filter(|own| *own > 0.0).unwrap_or(AIR);
+        let appetite = Appetite::new(settings.power_table.clone(), density, diameter, settings.efficiency.0)?;
         let own = conversion.commands().map(|(_, ends)| ends.map(|end| conversion.loads(end, 0.0)[0]));
         let most = settings.max_thrust.map_or(own.map_or(100.0, |own| own[1]), |most| most.0);
         let least = -settings.max_reverse_thrust.map_or(own.map_or(most, |own| -own[0]), |reverse| reverse.0);
         let range = own.map_or([least, most], |own| [least.max(own[0]), most.min(own[1])]);
+        let ends = heeded.map(|end| if end.is_finite() { conversion.loads(end, 0.0)[0] } else { end });
+        let range = [range[0].max(ends[0].min(0.0)), range[1].min(ends[1].max(0.0))];
         let port = ThrusterPort::declare(builder, &mount, settings.direction, (range, conversion), None)?;
         builder.signals().set(port.command, settings.command.unwrap_or(port.command_for(0.0)));
         let mut channel = Channel::new(1, settings.rate, settings.delay, builder.timestep());
@@ -187,14 +220,18 @@ impl Kind for Thruster {
                 Immersion::Always
             }
             None if has_hull && is_at_origin => Immersion::Body,
-            propeller => {
-                Immersion::Disc(propeller.as_ref().map_or(USUAL_DIAMETER, |propeller| propeller.diameter.0))
-            }
+            _ => Immersion::Disc(diameter),
         };
         let shaft = settings
             .propeller
             .map(|_| builder.declare([Signal::new("speed", "rad/s"), Signal::new("torque", "N m")]));
+        let power = builder.declare([Signal::new("power", "W")]).id(0);
         Ok(Self {
+            outlet: Wiring::plug(builder, mount.part.mechanism, power, false),
+            heeded,
+            min_thrust: settings.min_thrust.0,
+            appetite,
+            power,
             port,
             mount,
             immersion,
@@ -239,25 +276,55 @@ impl Thruster {
     }
 }
 
-fn actuate(mut thrusters: Query<&mut Thruster>, mut physics: ResMut<Physics>, mut signals: ResMut<Signals>) {
+fn actuate(
+    mut thrusters: Query<&mut Thruster>,
+    wiring: Res<Wiring>,
+    mut physics: ResMut<Physics>,
+    mut signals: ResMut<Signals>,
+) {
     for mut thruster in &mut thrusters {
         let wetness = thruster.wetness(&physics);
-        let Thruster { port, mount, channel, left, level, shaft, .. } = &mut *thruster;
-        let command = channel.pass(physics.steps(), |sample| sample[0] = signals.get(port.command))[0];
+        let Thruster {
+            port,
+            mount,
+            channel,
+            left,
+            level,
+            shaft,
+            heeded,
+            min_thrust,
+            appetite,
+            power,
+            outlet,
+            ..
+        } = &mut *thruster;
+        let command = channel.pass(physics.steps(), |sample| sample[0] = signals.get(port.command))[0]
+            .clamp(heeded[0], heeded[1]);
+        let is_live = wiring.is_live(*outlet, &signals);
         let wanted = match shaft {
+            _ if !is_live
+                || (*min_thrust > 0.0 && port.conversion.loads(command, 0.0)[0].abs() < *min_thrust) =>
+            {
+                0.0
+            }
             Some(_) => command.clamp(port.command_for(port.range[0]), port.command_for(port.range[1])),
             None => port.conversion.loads(command, 0.0)[0].clamp(port.range[0], port.range[1]),
         };
         let [end, mean] = left.map(|left| wanted + (*level - wanted) * left);
         *level = end;
-        let [end, mean] = match shaft {
+        let advance =
+            || (mount.link_from_device.rotation * mount.through_water(&physics)).dot(&port.direction);
+        let (turning, [end, mean]) = match shaft {
             Some(_) => {
-                let speed =
-                    (mount.link_from_device.rotation * mount.through_water(&physics)).dot(&port.direction);
-                [end, mean].map(|shaft| port.conversion.loads(shaft, speed))
+                let speed = advance();
+                (mean, [end, mean].map(|shaft| port.conversion.loads(shaft, speed)))
             }
-            None => [[end, 0.0], [mean, 0.0]],
+            None => (0.0, [[end, 0.0], [mean, 0.0]]),
         };
+        signals.set(
+            *power,
+            if is_live { appetite.power(mean[0], mean[1] * turning, advance) * wetness } else { 0.0 },
+        );
         signals.set(port.thrust, end[0] * wetness);
         shaft.iter().for_each(|&shaft| signals.write(shaft, [*level, end[1] * wetness]));
         physics.apply(

@@ -153,7 +153,8 @@ impl<'a> Locator<'a> {
         match is_thorough {
             false => vec![(from.with_file_name("").join(path), None)],
             true if path.starts_with('/') || path.get(1..3) == Some(":/") => self.moved(from, path),
-            true => Vec::new(),
+            // Gazebo looks for a relative address on its resource path too.
+            true => self.packages.search_path.iter().map(|folder| (folder.join(path), None)).collect(),
         }
     }
 

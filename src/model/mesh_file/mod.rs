@@ -1,7 +1,8 @@
-//! Reads STL, OBJ, COLLADA and glTF files.
+//! Reads STL, OBJ, COLLADA and glTF files, and MuJoCo's MSH.
 
 mod collada;
 mod gltf;
+mod msh;
 mod obj;
 mod polygon;
 mod stl;
@@ -95,8 +96,6 @@ impl Collector<'_> {
         placement: &Matrix4<f64>,
         colour: Option<[f32; 3]>,
     ) -> Result<(), Diagnostic> {
-        /// Past this, in m, a coordinate is a fault in the file.
-        const FARTHEST: f64 = 1e9;
         let placement = Matrix4::new_nonuniform_scaling(&self.options.scale) * placement;
         for vertex in &mut mesh.vertices {
             *vertex = placement.transform_point(&Point3::from(*vertex)).coords;
@@ -104,7 +103,7 @@ impl Collector<'_> {
         if placement.fixed_view::<3, 3>(0, 0).determinant() < 0.0 {
             mesh.triangles.iter_mut().for_each(|triangle| triangle.swap(1, 2));
         }
-        if !mesh.vertices.iter().all(|vertex| vertex.norm() < FARTHEST) {
+        if !mesh.vertices.iter().all(|vertex| vertex.norm() < Mesh::FARTHEST) {
             return Err(broken("a vertex is not a finite number, or is absurdly far"));
         }
         if mesh.triangles.iter().flatten().any(|&index| index as usize >= mesh.vertices.len()) {
@@ -151,9 +150,10 @@ pub fn read_mesh_noting(
             }
             "stl" => stl::read(&bytes, &mut collector),
             "obj" => obj::read(&bytes, &mut collector),
+            "msh" => msh::read(&bytes, &mut collector),
             "dae" => collada::read(&bytes, &mut collector),
             "gltf" | "glb" => gltf::read(&bytes, &mut collector),
-            _ => Err(broken("its name ends in none of .stl, .obj, .dae, .gltf and .glb")),
+            _ => Err(broken("its name ends in none of .stl, .obj, .dae, .gltf, .glb and .msh")),
         }?;
         if collector.parts.is_empty() {
             return Err(broken("it has no triangles"));

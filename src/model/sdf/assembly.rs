@@ -4,11 +4,11 @@ use std::collections::{BTreeMap, HashMap, HashSet};
 use std::path::PathBuf;
 use std::rc::Rc;
 
-use super::values::{self, Version};
-use super::{Outcome, is_sdf, models, named_by};
+use super::file::{is_sdf, models, named_by};
+use super::values::{self, Outcome, Version};
 use crate::input::{Limit, normalise};
-use crate::model::description::Reading;
 use crate::model::locate::Locator;
+use crate::model::reading::Reading;
 use crate::model::xml::Element;
 
 /// One model, in which names are looked up.
@@ -20,6 +20,10 @@ pub struct Scope {
     pub version: Version,
     pub is_static: bool,
     pub tag: Rc<Element>,
+    /// The tag that included it, whose plugins join its own.
+    pub include: Option<Rc<Element>>,
+    /// The frame in it that its pose places.
+    pub placement: Option<String>,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -51,8 +55,6 @@ pub struct Assembly {
     pub links: Vec<Item>,
     /// Before version 1.7 a joint may have a link's name, which then means the link.
     pub by_name: HashMap<String, usize>,
-    /// By a model's index among the items, the frame in it that its pose places.
-    pub placements: Vec<(usize, String)>,
     taken: HashSet<(Sort, String)>,
     open_files: Vec<PathBuf>,
     included_bytes: usize,
@@ -70,7 +72,7 @@ impl Assembly {
     pub fn new(tag: &Rc<Element>, version: Version, reading: &mut Reading<'_>) -> Outcome<Self> {
         let mut assembly = Self { open_files: vec![normalise(tag.file())], ..Self::default() };
         assembly.nest(tag, None, (version, 0), reading)?;
-        if assembly.links.is_empty() {
+        if assembly.links.is_empty() && !reading.is_world {
             return Err(tag.error("the model has no links").help("a robot needs at least one <link>"));
         }
         Ok(assembly)
@@ -99,7 +101,7 @@ impl Assembly {
     }
 
     /// The file that an <include> means: one that it names, or that of the model in a folder.
-    fn locate(uri: &Element, reading: &mut Reading<'_>) -> Outcome<PathBuf> {
+    pub fn locate(uri: &Element, reading: &mut Reading<'_>) -> Outcome<PathBuf> {
         let (locator, address) = (reading.locator, uri.text.trim_end_matches('/'));
         if let Ok(manifest) = locator.file(uri.file(), &format!("{address}/model.config")) {
             return named_by(&reading.open(&manifest, &BTreeMap::new())?);
@@ -190,8 +192,16 @@ impl Assembly {
         let is_static = outer.is_some_and(|outer| self.scopes[outer].is_static)
             || values::flag(overriding("static").unwrap_or(&model), "static");
         let placement = text("placement_frame").or(values::attribute(&model, "placement_frame"));
-        self.placements.extend(placement.filter(|_| outer.is_some()).map(|name| (frame, name.to_owned())));
-        self.scopes.push(Scope { prefix, frame, version, is_static, tag: Rc::clone(&model) });
+        let (tag, placement) = (Rc::clone(&model), placement.map(str::to_owned));
+        self.scopes.push(Scope {
+            prefix,
+            frame,
+            version,
+            is_static,
+            tag,
+            include: include.clone(),
+            placement,
+        });
 
         for child in &model.children {
             let sort = match child.name.as_str() {
@@ -209,7 +219,8 @@ impl Assembly {
             self.add(format!("{}{own}", self.scopes[scope].prefix), sort, scope, child)?;
         }
         let read = ["link", "joint", "frame", "model", "include", "pose", "static", "allow_auto_disable"];
-        values::ignore_others(&model, &read, &mut reading.notes);
+        let in_world = ["self_collide"].into_iter().filter(|_| reading.is_world);
+        values::ignore_others(&model, &Vec::from_iter(read.into_iter().chain(in_world)), &mut reading.notes);
         include.iter().for_each(|_| drop(self.open_files.pop()));
         Ok(())
     }

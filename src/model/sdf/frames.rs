@@ -1,7 +1,7 @@
 //! SDF's two graphs of frames: what each pose is relative to, and which link each frame is attached to.
 
-use super::assembly::{Assembly, Item, Sort};
-use super::{Outcome, values};
+use super::assembly::{Assembly, Item, Scope, Sort};
+use super::values::{self, Outcome};
 use crate::input::suggest;
 use crate::model::xml::Element;
 use crate::spatial::Pose;
@@ -125,9 +125,11 @@ impl<'a> Frames<'a> {
         }
         let order = assembly.ordered(&bases, "placed relative to")?;
         // A model's inner models come after it, and are placed first.
-        for (model, name) in assembly.placements.iter().rev() {
-            let Item { sort: Sort::Model(scope), tag, .. } = &items[*model] else { continue };
-            let way = std::iter::successors(assembly.find(name, *scope, tag)?, |&index| bases[index]);
+        for (scope, Scope { frame: model, placement, .. }) in assembly.scopes.iter().enumerate().skip(1).rev()
+        {
+            let Some(name) = placement else { continue };
+            let way =
+                std::iter::successors(assembly.find(name, scope, &items[*model].tag)?, |&index| bases[index]);
             let model_from_frame = way
                 .take_while(|index| index != model)
                 .fold(Pose::identity(), |pose, index| poses[index] * pose);

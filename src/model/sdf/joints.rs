@@ -1,18 +1,20 @@
 //! Each of SDF's joints as one or two edges of the graph, or as a mimic.
 
+use std::f64::consts::{PI, TAU};
+
 use super::assembly::{Assembly, Item, Sort};
 use super::frames::Frames;
 use super::spanning::{Edge, Graph};
-use super::{Outcome, values};
+use super::values::{self, Outcome};
 use crate::input::{Diagnostic, suggest};
-use crate::model::description::Reading;
 use crate::model::mimics::Written;
+use crate::model::reading::Reading;
 use crate::model::xml::Element;
 use crate::model::{Joint, JointKind, Limits, LinkId};
 use crate::spatial::{Pose, Vec3};
 
-const TYPES: [&str; 8] =
-    ["revolute", "continuous", "prismatic", "fixed", "ball", "universal", "revolute2", "gearbox"];
+const TYPES: [&str; 9] =
+    ["revolute", "continuous", "prismatic", "fixed", "ball", "universal", "revolute2", "screw", "gearbox"];
 /// The format writes a limit of 1e16 or more for none.
 const NO_LIMIT: f64 = 1e15;
 
@@ -72,16 +74,21 @@ impl Reader<'_, '_> {
                 (values::size(axis, "dynamics/damping", 0.0)?, values::size(axis, "dynamics/friction", 0.0)?);
             joint.limits = self.limits(axis, &joint.name)?;
             let ignored = &mut self.reading.notes.ignored;
-            if kind == JointKind::Ball && joint.limits.range.take().is_some() {
-                ignored.insert(format!("the range of ball joint `{}`", joint.name));
+            if let Some([lower, upper]) = joint.limits.range.take_if(|_| kind == JointKind::Ball) {
+                joint.cone = Some(lower.abs().max(upper.abs())).filter(|angle| *angle < PI);
             }
             match (
                 values::number(axis, "dynamics/spring_stiffness", 0.0)?.abs(),
                 values::number(axis, "dynamics/spring_reference", 0.0)?,
             ) {
                 spring if kind.is_single() => (joint.stiffness, joint.rest) = spring,
-                (stiffness, _) => ignored
-                    .extend((stiffness > 0.0).then(|| format!("the spring of ball joint `{}`", joint.name))),
+                (stiffness, rest) => {
+                    joint.stiffness = stiffness;
+                    ignored.extend(
+                        (stiffness * rest != 0.0)
+                            .then(|| format!("<spring_reference> of ball joint `{}`", joint.name)),
+                    );
+                }
             }
             joint.has_zero_range = joint.limits.range == Some([0.0; 2]);
             if let Some(tag) = axis.child("mimic") {
@@ -109,13 +116,17 @@ impl Reader<'_, '_> {
                 .error(format!("joint `{name}` joins a link to itself"))
                 .help("correct its <parent> or its <child>"));
         }
+        let read =
+            ["parent", "child", "pose", "axis", "axis2", "physics", "thread_pitch", "screw_thread_pitch"];
+        let in_world = ["sensor"].into_iter().filter(|_| self.reading.is_world);
         values::ignore_others(
             tag,
-            &["parent", "child", "pose", "axis", "axis2", "physics"],
+            &Vec::from_iter(read.into_iter().chain(in_world)),
             &mut self.reading.notes,
         );
         let kind = match kind {
             "prismatic" => JointKind::Prismatic,
+            "screw" => return self.add_screw(ends, graph),
             "fixed" => JointKind::Fixed,
             "ball" => JointKind::Ball,
             "revolute" | "continuous" => JointKind::Revolute,
@@ -132,6 +143,33 @@ impl Reader<'_, '_> {
             }
         };
         self.edge(name.clone(), kind, ends, "axis").map(|edge| graph.add_edge(edge))
+    }
+
+    /// A slide `NAME_travel` that follows the turn `NAME`, which has the limits and the losses.
+    fn add_screw(&mut self, ends: [usize; 2], graph: &mut Graph<'_>) -> Outcome<()> {
+        let Item { name, tag, index, .. } = self.item;
+        // In m/rad. The older tag is in rad/m, and is positive for a left-handed thread.
+        let multiplier = match values::given(tag, "thread_pitch") {
+            Some(older) if values::given(tag, "screw_thread_pitch").is_none() => {
+                -values::finite::<1>(older)?[0].recip()
+            }
+            _ => values::number(tag, "screw_thread_pitch", 1.0)? / TAU,
+        };
+        if !multiplier.is_finite() {
+            return Err(tag
+                .error(format!("the <thread_pitch> of joint `{name}` is zero"))
+                .help("give it in rad/m"));
+        }
+        let nut = graph.add_massless(&format!("{name}_nut"), self.frames.poses[*index]);
+        let turn = self.edge(name.clone(), JointKind::Revolute, [nut, ends[1]], "axis")?;
+        let slide =
+            Joint::plain(format!("{name}_travel"), JointKind::Prismatic, [LinkId::ROOT; 2], Pose::identity());
+        let mimic =
+            Some(Written { leader: name.clone(), multiplier, offset: 0.0, origin: tag.origin.clone() });
+        let joint = Joint { axis: turn.joint.axis, ..slide };
+        graph.add_edge(Edge { ends: [ends[0], nut], joint, mimic, origin: tag.origin.clone() });
+        graph.add_edge(turn);
+        Ok(())
     }
 
     /// Ties the joints on which its parent and its child turn against a third link: θ₂ = -ratio θ₁.
@@ -178,14 +216,10 @@ pub fn read_all(
             "gearbox" => gearboxes.push(item),
             kind if TYPES.contains(&kind) => Reader { item, frames, reading }.add(kind, graph)?,
             kind => {
-                let help = match kind {
-                    "screw" => "write it as a revolute joint, and a prismatic one that mimics it".to_owned(),
-                    _ => suggest(kind, TYPES),
-                };
                 return Err(item
                     .tag
                     .error(format!("joint `{}` has the unknown type `{kind}`", item.name))
-                    .help(help));
+                    .help(suggest(kind, TYPES)));
             }
         }
     }

@@ -1,6 +1,4 @@
-//! A link's inertia, shapes and surface.
-
-use std::sync::Arc;
+//! A link's inertia and surface.
 
 use std::f64::consts::PI;
 
@@ -8,95 +6,17 @@ use nalgebra::{Matrix3, Matrix6};
 
 use super::assembly::Item;
 use super::frames::Frames;
-use super::{Outcome, values};
+use super::shapes::shapes;
+use super::values::{self, Outcome};
 use crate::input::Diagnostic;
-use crate::model::description::Reading;
-use crate::model::mesh_store::{Colour, Purpose};
+use crate::model::Link;
+use crate::model::mesh_store::Purpose;
+use crate::model::reading::Reading;
 use crate::model::xml::Element;
-use crate::model::{Geometry, Link, Mesh, Shape, numbers};
 use crate::spatial::{Inertia, Pose, Vec3};
 
-/// The facets round an ellipsoid or a cone, which become meshes.
-const SIDES: usize = 48;
 /// That of a shape whose inertia is to be worked out, unless it gives its own, in kg/m³.
 const USUAL_DENSITY: f64 = 1000.0;
-
-fn colour(visual: &Element) -> Colour {
-    let tag =
-        ["material/diffuse", "material/ambient"].into_iter().find_map(|path| values::given(visual, path))?;
-    let (parts, _) = numbers::read(&tag.text, 4)?;
-    let opacity =
-        parts.get(3).unwrap_or(&1.0) * (1.0 - values::number(visual, "transparency", 0.0).unwrap_or(0.0));
-    let [red, green, blue] = *parts.first_chunk()?;
-    Some(
-        [red, green, blue, opacity].map(|part| if part.is_nan() { 1.0 } else { part.clamp(0.0, 1.0) as f32 }),
-    )
-}
-
-/// The shapes of a <visual> or a <collision>.
-fn shapes(
-    holder: &Element,
-    pose: Pose,
-    purpose: Purpose,
-    reading: &mut Reading<'_>,
-) -> Outcome<Vec<Geometry>> {
-    let Some(tag) = holder.child("geometry").and_then(|geometry| geometry.children.first()) else {
-        return Ok(Vec::new());
-    };
-    let painted = colour(holder).filter(|_| purpose == Purpose::Visual);
-    let place =
-        |shape, own: Colour, link_from_shape| Geometry { shape, link_from_shape, colour: own.or(painted) };
-    let (radius, length) = (|usual| values::size(tag, "radius", usual), || values::size(tag, "length", 1.0));
-    let three = |name: &str| values::sizes::<3>(tag, name).map(|sizes| Vec3::from(sizes.unwrap_or([1.0; 3])));
-    let shape = match tag.name.as_str() {
-        "box" => Shape::Box { size: three("size")? },
-        "sphere" => Shape::Sphere { radius: radius(1.0)? },
-        "cylinder" => Shape::Cylinder { radius: radius(1.0)?, length: length()? },
-        "capsule" => Shape::Capsule { radius: radius(0.5)?, length: length()? },
-        "cone" => {
-            let end = length()? / 2.0;
-            Shape::Mesh(Arc::new(Mesh::revolve(&[[0.0, -end], [radius(0.5)?, -end], [0.0, end]], SIDES)))
-        }
-        "ellipsoid" => {
-            let (radii, mut ball) = (three("radii")?, Shape::Sphere { radius: 1.0 }.surface(SIDES));
-            Arc::make_mut(&mut ball)
-                .vertices
-                .iter_mut()
-                .for_each(|vertex| vertex.component_mul_assign(&radii));
-            Shape::Mesh(ball)
-        }
-        "plane" => {
-            // It collides as if it had no end, whatever its size.
-            let size = values::sizes(tag, "size")?.filter(|_| purpose == Purpose::Visual);
-            let slab = Shape::slab(&values::vector(tag, "normal", Vec3::z())?, size);
-            let (size, offset, warning) = slab.ok_or_else(|| {
-                tag.error("the normal of <plane> has no direction").help("write 0 0 1 for a floor")
-            })?;
-            reading.notes.warn("planes", &tag.origin, warning);
-            return Ok(vec![place(Shape::Box { size }, None, pose * offset)]);
-        }
-        "mesh" => {
-            values::ignore_others(tag, &["uri", "scale"], &mut reading.notes);
-            let named = (tag.file().to_owned(), tag.child("uri").map_or("", |uri| &uri.text));
-            let pieces = reading.mesh(
-                named,
-                values::vector(tag, "scale", Vec3::repeat(1.0))?,
-                purpose,
-                &tag.origin,
-            )?;
-            return Ok(pieces.into_iter().map(|(shape, own)| place(shape, own, pose)).collect());
-        }
-        "empty" => return Ok(Vec::new()),
-        other => {
-            let warning = Diagnostic::warning(format!("the shape <{other}> is not read, and is left out"));
-            let help =
-                "export it as a mesh; a height map can be an object of the scene, with `shape = \"terrain\"`";
-            reading.notes.warn("shapes that are not read", &tag.origin, warning.help(help));
-            return Ok(Vec::new());
-        }
-    };
-    Ok(vec![place(shape, None, pose)])
-}
 
 /// The format's default is 1 kg and 1 kg m² about each axis.
 fn stated_inertia(inertial: &Element) -> Outcome<Inertia> {
@@ -187,12 +107,19 @@ pub fn read(item: &Item, frames: &Frames<'_>, reading: &mut Reading<'_>) -> Outc
     let (tag, mut link) = (&item.tag, Link { name: item.name.clone(), ..Link::default() });
     let inertial = tag.child("inertial");
     let mut solid = Inertia::default();
+    let is_ground = reading.is_world && frames.assembly.scopes[item.scope].is_static;
     for visual in tag.all("visual") {
-        link.visuals.extend(shapes(visual, frames.on_link(visual, item)?, Purpose::Visual, reading)?);
+        link.visuals.extend(shapes(
+            visual,
+            frames.on_link(visual, item)?,
+            (Purpose::Visual, is_ground),
+            reading,
+        )?);
     }
     let is_automatic = inertial.is_some_and(|inertial| values::is_true(inertial.attribute("auto")));
     for collision in tag.all("collision") {
-        let own = shapes(collision, frames.on_link(collision, item)?, Purpose::Collision, reading)?;
+        let own =
+            shapes(collision, frames.on_link(collision, item)?, (Purpose::Collision, is_ground), reading)?;
         for geometry in own.iter().filter(|_| is_automatic) {
             let density =
                 values::size(collision, "density", values::size(tag, "inertial/density", USUAL_DENSITY)?)?;
@@ -223,10 +150,12 @@ pub fn read(item: &Item, frames: &Frames<'_>, reading: &mut Reading<'_>) -> Outc
     reading.check_inertia(&link, &tag.origin)?;
     let is_usual =
         |name: &&str| tag.child(name).is_none_or(|_| values::flag(tag, name) == (*name == "gravity"));
-    let flags = ["gravity", "self_collide", "kinematic", "enable_wind"].into_iter().filter(is_usual);
+    link.gravity_compensation = f64::from(!is_usual(&"gravity"));
+    let in_world = ["sensor", "self_collide", "light"].into_iter().filter(|_| reading.is_world);
+    let flags = ["self_collide", "kinematic", "enable_wind"].into_iter().filter(is_usual).chain(in_world);
     values::ignore_others(
         tag,
-        &flags.chain(["pose", "inertial", "visual", "collision"]).collect::<Vec<_>>(),
+        &flags.chain(["pose", "inertial", "visual", "collision", "gravity"]).collect::<Vec<_>>(),
         &mut reading.notes,
     );
     Ok(link)

@@ -2,9 +2,9 @@
 
 use std::collections::{HashMap, HashSet};
 
-use super::Outcome;
 use super::assembly::{Assembly, Item};
 use super::frames::Frames;
+use super::values::Outcome;
 use crate::input::{Diagnostic, Limit};
 use crate::model::mimics::{self, Written};
 use crate::model::notes::Notes;
@@ -214,7 +214,8 @@ impl<'a> Graph<'a> {
         loops
     }
 
-    pub fn into_robot(mut self, model: &Element, notes: &mut Notes) -> Outcome<Robot> {
+    /// The robot, and whether its root is the world.
+    pub fn into_robot(mut self, model: &Element, notes: &mut Notes) -> Outcome<(Robot, bool)> {
         for node in 1..self.nodes.len() {
             if self.nodes[node].is_static {
                 let weld = self.implied(JointKind::Fixed, [WORLD, node], &model.origin);
@@ -274,13 +275,7 @@ impl<'a> Graph<'a> {
             kind,
             links: frames.map(|frame| ids[frame].unwrap_or(LinkId::ROOT)),
         };
-        Ok(Robot {
-            name: String::new(),
-            links,
-            joints,
-            loops: loops.into_iter().map(closed).collect(),
-            plugins: Default::default(),
-            text: None,
-        })
+        let loops = loops.into_iter().map(closed).collect();
+        Ok((Robot { loops, ..Robot::jointed(links, joints) }, root == WORLD))
     }
 }

@@ -2,11 +2,13 @@
 
 use nalgebra::{Quaternion, UnitQuaternion};
 
-use super::Outcome;
+use crate::input::Diagnostic;
 use crate::model::notes::Notes;
 use crate::model::numbers;
 use crate::model::xml::Element;
 use crate::spatial::{Pose, Vec3, pose_from_rpy};
+
+pub type Outcome<T> = Result<T, Diagnostic>;
 
 /// The major and the minor number of the format.
 pub type Version = (u32, u32);

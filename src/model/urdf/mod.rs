@@ -5,43 +5,17 @@
 //! what urdf-rs reads from that into a [`Robot`].
 
 mod dialects;
+mod parsed;
 mod parts;
 mod plain;
 mod topology;
 
-use std::path::PathBuf;
-
-use super::description::Reading;
+use super::reading::Reading;
 use super::xml::Element;
 use super::{LinkId, Robot, mimics, plugins};
 use crate::input::{Diagnostic, Place, listed};
+use parsed::Description;
 use plain::Plain;
-
-/// What urdf-rs read, with the way back to the text.
-struct Description {
-    path: PathBuf,
-    urdf: urdf_rs::Robot,
-    plain: Plain,
-}
-
-impl Description {
-    fn link_place(&self, index: usize) -> Place {
-        self.plain.links[index].place()
-    }
-
-    fn joint_place(&self, index: usize) -> Place {
-        self.plain.joints[index].place()
-    }
-
-    fn mimic(&self, index: usize) -> Option<mimics::Written> {
-        self.urdf.joints[index].mimic.as_ref().map(|mimic| mimics::Written {
-            leader: mimic.joint.clone(),
-            multiplier: mimic.multiplier.unwrap_or(1.0),
-            offset: mimic.offset.unwrap_or(0.0),
-            origin: self.plain.joints[index].clone(),
-        })
-    }
-}
 
 /// Marine descriptions fix a mount with a range from zero to zero, and exporters write the same for one that they do not know.
 fn zero_ranges(names: &[&str]) -> Diagnostic {
@@ -92,5 +66,5 @@ pub fn read(root: &Element, reading: &mut Reading<'_>) -> Result<Robot, Diagnost
         reading.notes.ignored.extend(others.map(|tag| format!("<{}> in <gazebo>", tag.name)));
     }
     let plugins = plugins::directly_in(root.all("gazebo").map(|holder| ("", holder))).into();
-    Ok(Robot { name: description.urdf.name, links, joints, loops: Vec::new(), plugins, text: None })
+    Ok(Robot { name: description.urdf.name, plugins, ..Robot::jointed(links, joints) })
 }

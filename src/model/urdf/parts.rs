@@ -6,10 +6,10 @@ use std::sync::Arc;
 use nalgebra::Matrix3;
 use urdf_rs::JointType;
 
-use super::Description;
+use super::parsed::Description;
 use crate::input::{Diagnostic, Limit, read_bytes};
-use crate::model::description::Reading;
 use crate::model::mesh_store::{Colour, Pieces, Purpose};
+use crate::model::reading::Reading;
 use crate::model::{Geometry, Joint, JointKind, Limits, Link, LinkId, Shape};
 use crate::spatial::{Inertia, Pose, Vec3, pose_from_rpy};
 

@@ -118,9 +118,11 @@ impl Plain {
     /// The URDF with unknown tags dropped and defaults filled in.
     pub fn new(root: &Element) -> Result<Self, Diagnostic> {
         if !root.name.eq_ignore_ascii_case("robot") {
-            let message =
-                format!("a description's outermost tag is <robot> or <sdf>, but this is <{}>", root.name);
-            return Err(root.error(message).help("convert the model to URDF or SDF"));
+            let message = format!(
+                "a description's outermost tag is <robot>, <sdf> or <mujoco>, but this is <{}>",
+                root.name
+            );
+            return Err(root.error(message).help("convert the model to URDF, SDF or MJCF"));
         }
         let count =
             |tag: &str| root.children.iter().filter(|child| child.name.eq_ignore_ascii_case(tag)).count();

@@ -2,7 +2,7 @@
 
 use std::collections::HashMap;
 
-use super::Description;
+use super::parsed::Description;
 use crate::input::{Diagnostic, Place, suggest};
 use crate::model::LinkId;
 

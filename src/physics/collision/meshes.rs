@@ -11,10 +11,9 @@ use rapier3d_f64::parry::shape::ConvexPolyhedron;
 
 use super::convert::{to_pose, to_vector};
 use super::hull::{Hull, steady};
-use super::quickhull::quickhull;
 use super::shell::Shell;
 use crate::model::Mesh;
-use crate::spatial::{Pose, Vec3, translation};
+use crate::spatial::{Pose, Vec3, quickhull, translation};
 
 /// Parry's shape, and its pose in our shape's frame.
 pub type Made = (SharedShape, Pose);
@@ -53,10 +52,10 @@ fn convex_hull(mesh: &Mesh) -> Option<ConvexPolyhedron> {
     /// Past so many vertices Parry's method is slow.
     const MANY: usize = 5000;
 
-    let points: Vec<_> = mesh.vertices.iter().map(to_vector).collect();
-    let fine = (points.len() > MANY).then(|| quickhull(&points)).flatten();
-    fine.and_then(|(corners, triangles)| ConvexPolyhedron::from_convex_mesh(corners, &triangles))
-        .or_else(|| ConvexPolyhedron::from_convex_hull(&points))
+    let converted = |points: &[Vec3]| Vec::from_iter(points.iter().map(to_vector));
+    let fine = (mesh.vertices.len() > MANY).then(|| quickhull(&mesh.vertices)).flatten();
+    fine.and_then(|(corners, triangles)| ConvexPolyhedron::from_convex_mesh(converted(&corners), &triangles))
+        .or_else(|| ConvexPolyhedron::from_convex_hull(&converted(&mesh.vertices)))
 }
 
 /// That of a mesh's convex hull, in m³.

@@ -14,7 +14,6 @@ mod manifold;
 mod meshes;
 mod narrow_phase;
 mod obstacles;
-mod quickhull;
 mod rays;
 mod rim;
 mod seams;

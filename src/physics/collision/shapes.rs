@@ -18,7 +18,7 @@ use super::sheet::{bounding_box, is_sheet};
 use super::shell::{Flaw, Shell, transformed};
 use super::solid::Frame;
 use super::terrain::height_field;
-use crate::model::{LinkId, Mesh, Shape};
+use crate::model::{ContactRule, Friction, LinkId, Mesh, Shape};
 use crate::physics::state::{Anisotropy, Mechanism, MechanismId, MeshCollision, Part, Surface, Tolerance};
 use crate::spatial::{Pose, Rotation, Twist, Vec3, between, rotation};
 
@@ -34,6 +34,7 @@ pub struct Placed {
     pub(super) frame: Frame,
     pub(super) bounds: Bounds,
     pub surface: Surface,
+    pub(crate) rule: Option<Arc<ContactRule>>,
     /// Whether the links of its mechanism can touch each other.
     pub self_collision: bool,
     /// The nearest body toward the root that has a shape.
@@ -44,7 +45,22 @@ pub struct Placed {
     seams: Vec<Seam>,
 }
 
+/// A link's surface as one of its shapes has it.
+fn shapes_own(surface: Surface, rule: Option<&ContactRule>) -> Surface {
+    let Some(rule) = rule.filter(|_| surface.is_by_shape) else { return surface };
+    let [friction, torsional_friction, rolling_friction] = rule.own_friction();
+    Surface { friction, torsional_friction, rolling_friction, ..surface }
+}
+
 impl Placed {
+    /// The friction of its pair with another, if both take theirs from MJCF.
+    #[inline]
+    pub fn ruled_friction(&self, other: &Self) -> Option<Friction> {
+        let rules = self.rule.as_ref().zip(other.rule.as_ref());
+        let (own, theirs) = rules.filter(|_| self.surface.is_by_shape && other.surface.is_by_shape)?;
+        Some(own.friction_with(theirs, self.part.mechanism == other.part.mechanism))
+    }
+
     fn shell(&self) -> Option<&Shell> {
         self.hollow.as_ref()?.shell()
     }
@@ -193,9 +209,10 @@ impl Shapes {
     /// The same shapes, with the friction and the restitution that the mechanisms have now.
     pub fn resurfaced(&self, mechanisms: &[Mechanism]) -> Self {
         let resurfaced = |own: &Placed| {
-            let Surface { friction, restitution, .. } =
-                mechanisms[own.part.mechanism.0].model.surfaces[own.part.link.0];
-            Placed { surface: Surface { friction, restitution, ..own.surface }, ..own.clone() }
+            let surface = mechanisms[own.part.mechanism.0].model.surfaces[own.part.link.0];
+            let surface =
+                Surface { anisotropy: own.surface.anisotropy, ..shapes_own(surface, own.rule.as_deref()) };
+            Placed { surface, ..own.clone() }
         };
         let (placed, excluded) = (self.placed.iter().map(resurfaced).collect(), self.excluded.clone());
         Self { placed, excluded, cache: Arc::clone(&self.cache), ..Self::default() }
@@ -278,7 +295,8 @@ impl Shapes {
                 .ancestors(frame.body)
                 .map(|body| body.parent)
                 .find(|&parent| mechanism.reaches[parent] > 0.0);
-            for geometry in &described.collisions {
+            for (index, geometry) in described.collisions.iter().enumerate() {
+                let rule = described.contact_rules.get(index);
                 let ((shape, offset), hollow) = self.make(&geometry.shape, &surface, frame.body == 0);
                 let body_from_shape = frame.body_from_link * geometry.link_from_shape * offset;
                 self.placed.push(Placed {
@@ -290,7 +308,8 @@ impl Shapes {
                     frame: to_frame(&body_from_shape),
                     hollow,
                     is_repeated: false,
-                    surface,
+                    surface: shapes_own(surface, rule),
+                    rule: rule.cloned().map(Arc::new),
                     self_collision: model.self_collision,
                     neighbour,
                     seams: Vec::new(),
@@ -308,13 +327,18 @@ impl Shapes {
     /// Whether a contact between two shapes counts.
     pub fn may_touch(&self, indices: [usize; 2]) -> bool {
         let [a, b] = self.pair(indices);
-        if a.part.mechanism != b.part.mechanism {
-            return a.body != 0 || b.body != 0;
+        let is_same_mechanism = a.part.mechanism == b.part.mechanism;
+        let is_allowed = || match (a.rule.as_deref(), b.rule.as_deref()) {
+            (Some(rule), other) | (other, Some(rule)) => rule.touches(other, is_same_mechanism),
+            (None, None) => true,
+        };
+        if !is_same_mechanism {
+            return (a.body != 0 || b.body != 0) && is_allowed();
         }
         let apart = |a: &Placed, b: &Placed| {
-            a.neighbour == Some(b.body)
+            (a.neighbour == Some(b.body) && (a.rule.is_none() || b.rule.is_none()))
                 || self.excluded.contains(&(a.part.mechanism, [a.part.link, b.part.link]))
         };
-        a.self_collision && a.body != b.body && !apart(a, b) && !apart(b, a)
+        a.self_collision && a.body != b.body && is_allowed() && !apart(a, b) && !apart(b, a)
     }
 }

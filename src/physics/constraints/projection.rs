@@ -5,7 +5,7 @@
 
 use nalgebra::Vector6;
 
-use super::solver::{Convergence, Gear, PUSHES, Penalty, Problem, Row, UNBOUNDED};
+use super::solver::{Convergence, PUSHES, Penalty, Problem, Row, UNBOUNDED};
 use crate::physics::state::{Part, World};
 
 /// What a row is called in a warning.
@@ -85,7 +85,8 @@ impl<'a> Projection<'a> {
         self.labels[0].push((correction.label, correction.tolerance));
     }
 
-    pub(super) fn add_gear(&mut self, gear: Gear, correction: Correction) {
+    pub(super) fn add_gear(&mut self, terms: impl IntoIterator<Item = (usize, f64)>, correction: Correction) {
+        let gear = self.problem.gear(terms);
         self.problem.gears.push(correction.row(gear, 1.0));
         self.labels[1].push((correction.label, correction.tolerance));
     }

@@ -75,7 +75,8 @@ impl PhysicsHooks for Hooks<'_> {
         let colliders = [context.collider1, context.collider2].map(|handle| &context.colliders[handle]);
         let indices = colliders.map(|collider| collider.user_data as usize);
         let Some(rigid) = context.rigid_mut() else { return };
-        let normal = *rigid.normal;
+        let (normal, [first, second]) = (*rigid.normal, self.shapes.pair(indices));
+        first.ruled_friction(second).inspect(|[sliding, ..]| *rigid.friction = *sliding);
         let is_at_seam = |side: usize| {
             let (pose, outward) = (colliders[side].position(), if side == 0 { normal } else { -normal });
             let anchors =

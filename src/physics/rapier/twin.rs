@@ -140,7 +140,7 @@ impl Twin {
         }
         let form = match bodies.len() {
             1 => Form::Fixed,
-            2 if tree.base() == Base::Floating => Form::Loose,
+            2 if tree.base() == Base::Floating && !tree.has_base_losses() => Form::Loose,
             _ => Form::Jointed(Self::join(world, mechanism, &bodies, stop, &leaders_ranges(mechanism, warn))),
         };
         Self {
@@ -172,7 +172,14 @@ impl Twin {
     ) -> MultibodyIndex {
         let tree = mechanism.tree();
         for (index, body) in tree.bodies().iter().enumerate().skip(1) {
-            let joint = joint(body, ranges[body.dofs.start], stop);
+            let mut joint = joint(body, ranges[body.dofs.start], stop);
+            let cone =
+                mechanism.model.ball_joints().find(|(own, _)| *own == index).and_then(|(_, own)| own.cone);
+            for (angle, axis) in
+                cone.into_iter().cycle().zip([JointAxis::AngX, JointAxis::AngY, JointAxis::AngZ])
+            {
+                joint.set_limits(axis, [-angle, angle]);
+            }
             world.multibody_joints.insert(bodies[body.parent], bodies[index], joint, true);
         }
         let index =

@@ -221,7 +221,10 @@ impl Stage<'_> {
         let Substep { world, members, time, duration, origin, .. } = &self.step;
         let (mechanism, member, environment) =
             (&world.mechanisms[index], &members[index], &world.environment);
-        if !mechanism.model.hulls.is_empty() || mechanism.tree().base() == Base::Fixed {
+        if !mechanism.model.hulls.is_empty()
+            || mechanism.tree().base() == Base::Fixed
+            || mechanism.tree().has_base_losses()
+        {
             return None;
         }
         let (middle, mut force, mut impulse) = (&member.middle.kinematics, Wrench::zero(), Wrench::zero());
@@ -265,6 +268,7 @@ impl Stage<'_> {
         let (mechanism, environment) = (&self.step.world.mechanisms[index], &self.step.world.environment);
         if mechanism.tree().base() != Base::Fixed
             && environment.gravity == Vec3::zeros()
+            && !mechanism.tree().has_base_losses()
             && !environment.has_field()
             && !mechanism.is_loaded()
             && mechanism.model.hulls.is_empty()

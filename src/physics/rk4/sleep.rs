@@ -3,7 +3,7 @@
 //! One wakes when a body that moves comes near, when anything is applied to it, or when a command to it changes.
 
 use crate::physics::constraints::{Island, Member, OPTIONS};
-use crate::physics::state::{Contact, Mechanism, Motor, World};
+use crate::physics::state::{Contact, Drive, Mechanism, Motor, World};
 use crate::spatial::Wrench;
 
 /// How long a mechanism has been at rest, and what it then reports.
@@ -14,6 +14,7 @@ pub struct Rest {
     needed: u32,
     is_asleep: bool,
     motors: Vec<Motor>,
+    tendon_drives: Vec<Drive>,
     efforts: Vec<f64>,
     /// Those whose second link is its own.
     contacts: Vec<Contact>,
@@ -44,12 +45,17 @@ impl Rest {
         self.steps = 0;
     }
 
+    #[inline]
+    fn has_same_commands(&self, mechanism: &Mechanism) -> bool {
+        mechanism.motors == self.motors && mechanism.tendon_drives == self.tendon_drives
+    }
+
     /// Whether it may sleep through the step that starts now.
     #[inline]
     pub fn is_sleepy(&self, mechanism: &Mechanism, world: &World) -> bool {
         self.steps >= self.needed.max(OPTIONS.rest_steps)
             && is_undisturbed(mechanism, world)
-            && mechanism.motors == self.motors
+            && self.has_same_commands(mechanism)
     }
 
     /// Whether it slept through the last step, and may go on.
@@ -71,7 +77,7 @@ impl Rest {
         let mechanism = &world.mechanisms[index];
         let is_still =
             member.is_held && is_still(mechanism, member, island, world) && is_undisturbed(mechanism, world);
-        self.steps = if is_still && (self.steps == 0 || mechanism.motors == self.motors) {
+        self.steps = if is_still && (self.steps == 0 || self.has_same_commands(mechanism)) {
             self.steps.saturating_add(1)
         } else {
             0
@@ -80,6 +86,7 @@ impl Rest {
             if island.is_heap() { (OPTIONS.heap_rest_time / world.stepping.timestep) as u32 } else { 0 };
         if self.steps == 1 {
             self.motors.clone_from(&mechanism.motors);
+            self.tendon_drives.clone_from(&mechanism.tendon_drives);
         }
         if self.steps >= OPTIONS.rest_steps {
             mechanism.efforts.as_slice().clone_into(&mut self.efforts);

@@ -5,15 +5,15 @@ use std::sync::Arc;
 use nalgebra::{DVector, Matrix3};
 
 use super::account::Account;
-use super::drive::{Motor, Regime};
+use super::drive::{Drive, Motor, Regime};
 use super::model::Model;
 use super::smooth::{Action, Forces, Load, Shove, Smooth};
 use super::stepping::{Integrator, Stepping};
 use crate::dynamics::{Base, Kinematics, State, Tree};
 use crate::environment::Environment;
 use crate::input::Problem;
-use crate::model::{LinkId, Robot};
-use crate::spatial::{Inertia, Pose, Twist, Vec3, minmod, transform_point};
+use crate::model::{Joint, LinkId, Robot};
+use crate::spatial::{Inertia, Pose, Twist, Vec3, minmod, rotation_log, transform_point};
 
 /// The least share of a step that stiff loads of the water cut it down to.
 pub const FINEST_IN_WATER: f64 = 1.0 / 1024.0;
@@ -29,6 +29,8 @@ pub struct Mechanism {
     pub(in crate::physics) earlier_accelerations: [DVector<f64>; 2],
     pub(in crate::physics) efforts: DVector<f64>,
     pub(in crate::physics) motors: Vec<Motor>,
+    /// What pulls on each tendon.
+    pub(in crate::physics) tendon_drives: Vec<Drive>,
     pub(in crate::physics) loads: Vec<Load>,
     /// How many of those, from the first, count as supplied. The others' work is accounted for by what applied them.
     pub(in crate::physics) unreported: usize,
@@ -73,6 +75,7 @@ impl Mechanism {
             acceleration: zeros.clone(),
             earlier_accelerations: [zeros.clone(), zeros.clone()],
             motors: vec![Motor::default(); zeros.len()],
+            tendon_drives: vec![Drive::default(); tree.tendons().len()],
             efforts: zeros,
             loads: Vec::new(),
             unreported: 0,
@@ -147,7 +150,7 @@ impl Mechanism {
 
     /// The position of one degree of freedom; zero for the rotations of a free body.
     pub fn position(&self, dof: usize) -> f64 {
-        self.tree().dofs()[dof].position.map_or(0.0, |index| self.state.position[index])
+        self.state.coordinate(self.tree(), dof)
     }
 
     /// A link's pose in the world.
@@ -160,15 +163,67 @@ impl Mechanism {
         self.kinematics.link_velocity(self.tree(), link)
     }
 
-    /// The energy in its joints' springs, in J.
+    /// One tendon's length and its speed.
+    pub(crate) fn tendon(&self, index: usize) -> [f64; 2] {
+        let (tendon, position) = (&self.tree().tendons()[index], |dof| self.position(dof));
+        [
+            tendon.length(position),
+            tendon.slopes(position).map(|(dof, slope)| slope * self.state.velocity[dof]).sum(),
+        ]
+    }
+
+    /// Each ball joint that has a limit or a spring, with its first degree of freedom and its rotation vector.
+    fn balls(&self) -> impl Iterator<Item = (&Joint, usize, Vec3)> {
+        self.model.ball_joints().map(|(body, joint)| {
+            let body = &self.tree().bodies()[body];
+            (joint, body.dofs.start, rotation_log(&self.state.free_pose(body).rotation))
+        })
+    }
+
+    /// The energy in the springs of its joints, tendons and gears, in J.
     pub(crate) fn spring_energy(&self) -> f64 {
-        let stretch = |dof: usize| self.position(dof) - self.tree().dofs()[dof].rest;
-        self.tree()
+        let (tree, energy) =
+            (self.tree(), |stiffness: f64, stretch: f64| stiffness * stretch * stretch / 2.0);
+        let joints = tree
             .dofs()
             .iter()
             .enumerate()
-            .map(|(index, dof)| dof.stiffness * stretch(index) * stretch(index) / 2.0)
+            .map(|(index, dof)| energy(dof.stiffness, self.position(index) - dof.rest));
+        let tendons = tree
+            .tendons()
+            .iter()
+            .map(|own| energy(own.stiffness, own.stretch(own.length(|dof| self.position(dof)))));
+        joints
+            .chain(tendons)
+            .chain(self.balls().map(|(joint, _, turn)| energy(joint.stiffness, turn.norm())))
             .sum()
+    }
+
+    /// The efforts of those springs and of their dampers.
+    pub(crate) fn passive_efforts(&self) -> DVector<f64> {
+        let (tree, speeds) = (self.tree(), &self.state.velocity);
+        let mut efforts = DVector::from_fn(speeds.len(), |dof, _| {
+            tree.dofs()[dof].passive(self.position(dof), speeds[dof])
+        });
+        for (index, tendon) in tree.tendons().iter().enumerate() {
+            let [length, speed] = self.tendon(index);
+            let force = tendon.passive(length, speed);
+            tendon.terms.iter().for_each(|&(dof, weight)| efforts[dof] += weight * force);
+        }
+        for (joint, first, turn) in self.balls() {
+            (0..3).for_each(|axis| efforts[first + axis] -= joint.stiffness * turn[axis]);
+        }
+        efforts
+    }
+
+    /// The mean power of one degree of freedom's drive over the last step, which was this long, in W.
+    pub(crate) fn drive_power(&self, dof: usize, timestep: f64) -> f64 {
+        self.efforts[dof] * self.mean_speed(dof, timestep)
+    }
+
+    /// The mean speed of one degree of freedom over the last step, which was this long.
+    pub(crate) fn mean_speed(&self, dof: usize, timestep: f64) -> f64 {
+        (self.position(dof) - self.start.coordinate(self.tree(), dof)) / timestep
     }
 
     /// Whether anything has been applied to it for the next step.
@@ -295,10 +350,8 @@ impl Mechanism {
 
     /// Sets the acceleration to that with no drive and no contact, for want of a last step.
     pub(in crate::physics) fn estimate_acceleration(&mut self, environment: &Environment, time: f64) {
+        self.acceleration = self.passive_efforts();
         let forces = Forces::of(self.model.plant(environment, time));
-        for (index, dof) in self.model.tree.dofs().iter().enumerate() {
-            self.acceleration[index] = dof.passive(self.position(index), self.state.velocity[index]);
-        }
         self.smooth.accelerate(&forces, &self.kinematics, |_| 0.0, &mut self.acceleration);
         self.smooth.couple(&self.model.tree, &self.kinematics, &mut self.acceleration, |_| 0.0);
         self.earlier_accelerations.iter_mut().for_each(|earlier| earlier.copy_from(&self.acceleration));

@@ -6,7 +6,7 @@ use super::surface::Surface;
 use crate::dynamics::{Articulated, Base, Dof, Kinematics, Motion, Tree};
 use crate::environment::{Environment, Hull, Plant};
 use crate::input::{Problem, listed};
-use crate::model::{LinkId, Robot};
+use crate::model::{Joint, JointKind, LinkId, Robot};
 use crate::spatial::{Pose, Vec3};
 
 /// A robot or an object of one [`Physics`](crate::physics::Physics).
@@ -78,6 +78,13 @@ impl Model {
     pub fn link_of_body(&self, body: usize) -> LinkId {
         let mut links = self.robot.links().map(|(id, _)| id);
         links.find(|&link| self.tree.frame(link).body >= body).unwrap_or(LinkId::ROOT)
+    }
+
+    /// Each ball joint that has a limit or a spring, with the index of the body that it moves.
+    pub(crate) fn ball_joints(&self) -> impl Iterator<Item = (usize, &Joint)> {
+        let acts =
+            |joint: &&Joint| joint.kind == JointKind::Ball && (joint.cone.is_some() || joint.stiffness > 0.0);
+        self.robot.joints.iter().filter(acts).map(|joint| (self.tree.frame(joint.child).body, joint))
     }
 
     /// For each degree of freedom, whether it turns a balanced wheel. The angle of one changes no force.

@@ -65,6 +65,8 @@ pub struct Surface {
     pub mesh_collision: MeshCollision,
     /// Whether they collide by their triangles instead, if the link cannot move.
     pub(crate) keeps_triangles: bool,
+    /// Whether each of its shapes has the friction that MJCF gives it, in place of these coefficients.
+    pub(crate) is_by_shape: bool,
 }
 
 impl Default for Surface {
@@ -78,6 +80,7 @@ impl Default for Surface {
             compliance: None,
             mesh_collision: MeshCollision::Hull,
             keeps_triangles: false,
+            is_by_shape: false,
         }
     }
 }

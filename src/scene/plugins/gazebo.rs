@@ -50,8 +50,7 @@ pub fn hydrodynamics(fields: &Fields<'_>, keys: &mut Keys<'_>) -> Outcome {
         }
     }
     let [linear, quadratic] = damping.map(list);
-    let mut fluid =
-        toml! { reference_point = [0.0, 0.0, 0.0]  linear_damping = linear  quadratic_damping = quadratic };
+    let mut fluid = toml! { reference_point = [0.0, 0.0, 0.0]  linear_damping = linear  quadratic_damping = quadratic  afloat = true };
     fluid.extend((!derivatives.is_empty()).then(|| ("derivatives".to_owned(), derivatives.into())));
     if fields.flag("disable_added_mass") {
         matrix.fill(0.0);
@@ -102,7 +101,7 @@ pub fn thruster(fields: &Fields<'_>, keys: &mut Keys<'_>) -> Outcome {
     let id = fields.joint(keys.robot, fields.text("joint_name"))?;
     let (joint, most) = (keys.robot.joint(id), fields.positive_or("max_thrust_cmd", 1000.0)?);
     let (least, dead) =
-        (fields.number_or("min_thrust_cmd", -1000.0)?.min(0.0), fields.number_or("deadband", 0.0)?);
+        (fields.number_or("min_thrust_cmd", -1000.0)?.min(most), fields.number_or("deadband", 0.0)?);
     let (diameter, density) =
         (fields.positive_or("propeller_diameter", 0.02)?, fields.positive_or("fluid_density", 1000.0)?);
     let (mut table, mut direction) = (toml! { kind = "thruster" }, joint.axis);
@@ -116,10 +115,17 @@ pub fn thruster(fields: &Fields<'_>, keys: &mut Keys<'_>) -> Outcome {
             ),
         };
         let hand = factors[0].signum();
-        let mut propeller =
-            keys.propeller(diameter, factors.map(|factor| factor * hand * density * diameter.powi(4)), most);
+        let mut propeller = keys.propeller(
+            diameter,
+            factors.map(|factor| factor * hand * density * diameter.powi(4)),
+            most.max(-least),
+        );
         propeller.insert("wake_fraction".to_owned(), wake.into());
-        table.insert("propeller".to_owned(), propeller.into());
+        table.extend([
+            ("propeller".to_owned(), propeller.into()),
+            ("command_range".to_owned(), list([least, most])),
+        ]);
+        table.extend((dead > 0.0).then(|| ("min_thrust".to_owned(), dead.into())));
         direction *= hand;
     } else if dead > 0.0 && dead < most {
         let astern = [least, -dead].into_iter().filter(|_| least < -dead);
@@ -128,9 +134,10 @@ pub fn thruster(fields: &Fields<'_>, keys: &mut Keys<'_>) -> Outcome {
             ([vec![list([0.0; 2]); usize::from(pairs.len() == 2)], pairs].concat(), dead * (1.0 - 1e-9));
         table.extend([("table".to_owned(), pairs.into()), ("dead_band".to_owned(), list([-band, band]))]);
     } else {
-        let astern = -least;
+        let astern = -least.min(0.0);
         table.extend(toml! { max_thrust = most  max_reverse_thrust = astern });
     }
+    table.extend((least > 0.0).then(|| ("command_range".to_owned(), list([least, most]))));
     table.insert("direction".to_owned(), list(direction.iter().copied()));
     keys.lock(id);
     keys.appendage(joint.child);

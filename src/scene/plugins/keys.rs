@@ -5,7 +5,7 @@ use std::f64::consts::TAU;
 use nalgebra::{Matrix3, Matrix6};
 use toml::{Table, Value, toml};
 
-use super::{Fields, Outcome, fill};
+use super::{Fields, Outcome, fill, nested};
 use crate::environment::AddedMass;
 use crate::input::Diagnostic;
 use crate::model::{JointId, JointKind, LinkId, Robot};
@@ -65,9 +65,7 @@ impl<'a> Keys<'a> {
 
     /// What is put first stays.
     fn put(&mut self, path: &[&str], keys: Table) {
-        let nested =
-            path.iter().rfold(keys, |inner, key| Table::from_iter([((*key).to_owned(), inner.into())]));
-        fill(&mut self.table, nested);
+        fill(&mut self.table, nested(path, keys));
     }
 
     pub fn water(&mut self, keys: Table) {

@@ -8,9 +8,10 @@ mod uuv;
 use toml::{Table, Value};
 
 use crate::input::{Diagnostic, Place};
-use crate::model::{Plugin, Robot};
+use crate::model::{Link, Plugin, Robot, WorldFile};
 use fields::Fields;
 use keys::Keys;
+pub use keys::list;
 
 type Outcome<T = ()> = Result<T, Diagnostic>;
 type Reader = fn(&Fields<'_>, &mut Keys<'_>) -> Outcome;
@@ -71,11 +72,63 @@ pub fn read(
     Ok(keys.finish())
 }
 
+/// The water that a world's own plugins stand for, with a test for the links that its buoyancy leaves out.
+pub fn of_world(
+    world: &WorldFile,
+    own: &Table,
+    warnings: &mut Vec<Diagnostic>,
+) -> Outcome<(Table, impl Fn(&Robot, &Link) -> bool + use<>)> {
+    /// Gazebo needs these for what every scene here has.
+    const BUILT_IN: [&str; 8] = [
+        "physics",
+        "scene-broadcaster",
+        "user-commands",
+        "sensors",
+        "imu",
+        "contact",
+        "forcetorque",
+        "magnetometer",
+    ];
+
+    let is_built_in =
+        |plugin: &&Plugin| BUILT_IN.iter().any(|name| plugin.filename.contains(&format!("-{name}-system")));
+    let (mut plugins, mut enabled) =
+        (Vec::from_iter(world.plugins.iter().filter(|own| !is_built_in(own)).cloned()), Vec::new());
+    for plugin in plugins.iter_mut().filter(|plugin| reader(plugin).is_some()) {
+        enabled.extend(
+            plugin.tag.children.extract_if(.., |tag| tag.name == "enable").map(|tag| tag.text + "::"),
+        );
+    }
+    // A model that has a marine one names its own.
+    let others = world
+        .models
+        .iter()
+        .filter(|model| first_marine(model).is_none())
+        .flat_map(|model| model.plugins.iter());
+    plugins.extend(others.filter(|own| !is_built_in(own)).cloned());
+    let water = read(
+        &Robot { plugins: plugins.into(), ..Robot::single(Link::default()) },
+        ("world", ""),
+        own,
+        warnings,
+    )?;
+    let is_left_out = move |model: &Robot, link: &Link| {
+        let name = format!("{}::{}::", model.name(), link.name);
+        !enabled.is_empty() && !enabled.iter().any(|own| name.starts_with(own))
+    };
+    Ok((water, is_left_out))
+}
+
 fn naming(unread: &[(String, &Place)]) -> Option<Diagnostic> {
     let names: indexmap::IndexSet<_> = unread.iter().map(|(name, _)| name).collect();
     let warning =
         Diagnostic::warning("some plugins, or tags in them, are not read").at(unread.first()?.1.clone());
     Some(names.into_iter().fold(warning, |warning, name| warning.help(name.clone())))
+}
+
+/// A table with these keys at a path in it.
+pub fn nested(path: &[&str], keys: Table) -> Table {
+    path.iter().rfold(keys, |inner, key| Table::from_iter([((*key).to_owned(), inner.into())]))
 }
 
 /// Adds to a table what it lacks, at any depth.

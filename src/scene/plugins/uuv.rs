@@ -48,7 +48,7 @@ fn fossen(model: &Fields<'_>) -> Outcome<Table> {
     let [linear, quadratic] =
         [linear, resisting("quadratic_damping")?].map(|own| list(own.diagonal().iter().map(|term| -term)));
     let mut table = toml! {
-        reference_point = [0.0, 0.0, 0.0]  frd = true
+        reference_point = [0.0, 0.0, 0.0]  frd = true  afloat = true
         added_mass = added  linear_damping = linear  quadratic_damping = quadratic
     };
     table.extend((!derivatives.is_empty()).then(|| ("derivatives".to_owned(), derivatives.into())));
@@ -117,6 +117,7 @@ pub fn thruster(fields: &Fields<'_>, keys: &mut Keys<'_>) -> Outcome {
                     .help("give it in N s²"));
             }
             let fastest = fields.positive_or("clampMax", (most.max(astern) / constant.abs()).sqrt())?;
+            let fastest = fastest.max(-fields.number_or("clampMin", 0.0)?);
             table.insert(
                 "propeller".to_owned(),
                 keys.propeller(DIAMETER, [constant.abs(), 0.0], fastest).into(),
@@ -139,6 +140,11 @@ pub fn thruster(fields: &Fields<'_>, keys: &mut Keys<'_>) -> Outcome {
         }
         other => other.iter().for_each(Fields::leave_unread),
     }
+    let (lowest, highest) = (fields.number("clampMin")?, fields.number("clampMax")?);
+    let range = [lowest.unwrap_or(f64::MIN), highest.unwrap_or(f64::MAX)];
+    table.extend(
+        lowest.or(highest).filter(|_| range[0] < range[1]).map(|_| ("command_range".to_owned(), list(range))),
+    );
     table.insert("direction".to_owned(), list(direction.iter().copied()));
     joint.iter().for_each(|&joint| keys.lock(joint));
     keys.appendage(link);
@@ -172,7 +178,7 @@ pub fn fin(fields: &Fields<'_>, keys: &mut Keys<'_>) -> Outcome {
         two_lines(&law)?
     };
     let joint = keys.robot.joint(id);
-    let rpy = fin_attitude(fields, [Vec3::x(), joint.axis.cross(&Vec3::x())], law.number_or("a0", 0.0)?)?;
+    let rpy = fin_attitude(fields, [Vec3::x(), joint.axis.cross(&Vec3::x())], -law.number_or("a0", 0.0)?)?;
     let (most, time_constant) =
         (joint.limits.range.map_or(FRAC_PI_2, |[low, high]| high.min(-low).max(0.0)), lag(fields)?);
     table.extend(toml! { rpy = rpy  max_angle = most  time_constant = time_constant });

@@ -18,7 +18,7 @@ pub(crate) use bridges::{ArdupilotSettings, RosSettings};
 pub use manipulability::{CaseSettings, ManipulabilitySettings};
 pub use object::{ObjectSettings, ShapeKind};
 pub(super) use object::{split_inertia, split_payloads_inertias};
-pub use robot::{JointSettings, LinkSettings, RobotSettings};
+pub use robot::{GearSettings, JointSettings, LinkSettings, RobotSettings};
 pub use view::{CameraSettings, EllipsoidKind, Overlay, PlotSettings, ViewSettings};
 
 use crate::control::events::EventSettings;
@@ -43,6 +43,12 @@ pub struct Settings {
     pub title: String,
     /// One line about what it shows.
     pub description: String,
+    /// An SDF world or an MJCF scene. Its models, gravity and devices join this scene under their own names, and the scene's keys win.
+    pub world: Option<String>,
+    /// Folders by name, for `model://` and `package://` in the `world`.
+    pub packages: IndexMap<String, String>,
+    /// The MJCF keyframe that everything starts from. The default is `home`, or else the first. With `""` it is none.
+    pub keyframe: Option<String>,
     /// How it is stepped.
     pub simulation: SimulationSettings,
     /// What surrounds the robots.
@@ -92,7 +98,7 @@ pub struct SimulationSettings {
     pub duration: NonNegative,
     /// The length of a step, in s.
     pub timestep: Positive,
-    /// The method that advances the state.
+    /// The method that advances the state. With a `world`, MJCF, a `gear` or a limited ball joint the default is `rk4`.
     pub integrator: Integrator,
     /// The seed of all noise.
     pub seed: u64,

@@ -57,6 +57,8 @@ pub(in crate::scene) fn split_payloads_inertias(robot: &mut toml::Value) {
 #[serde(default, deny_unknown_fields)]
 #[non_exhaustive]
 pub struct ObjectSettings {
+    /// A model of the scene's `world` that has no joints, in place of a `shape`. The default is the one of its name, if there is one.
+    pub model: Option<String>,
     /// Its form.
     pub shape: ShapeKind,
     /// A box's sides, in m. The default is 1 each. For a terrain, its extent along x and y and what its heights are

@@ -15,10 +15,12 @@ use crate::physics::MeshCollision;
 #[serde(default, deny_unknown_fields)]
 #[non_exhaustive]
 pub struct RobotSettings {
-    /// Its URDF, SDF or xacro file. This is the one key that has no default.
+    /// Its URDF, SDF, MJCF or xacro file. Only a model of the scene's `world` needs none.
     pub urdf: String,
-    /// Which model to take, from an SDF world that has several.
+    /// Which model to take, from a file that has several or from the scene's `world`.
     pub model: Option<String>,
+    /// The MJCF keyframe that it starts from. The default is the scene's.
+    pub keyframe: Option<String>,
     /// Folders by package name, for `package://` and `model://` in the description.
     pub packages: IndexMap<String, String>,
     /// Values by name, for the arguments of a xacro file.
@@ -99,6 +101,23 @@ pub struct JointSettings {
     pub friction: Option<NonNegative>,
     /// The rotor's inertia times the square of the gear ratio, in kg m² or kg.
     pub armature: Option<NonNegative>,
+    /// Puts elasticity and play between its motor and its link. Actuators, `armature` and `friction` are then on the motor's side, which is the joint `NAME.motor`.
+    pub gear: Option<GearSettings>,
+}
+
+/// An elastic gear, as the link feels it.
+#[derive(Clone, Debug, Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+#[non_exhaustive]
+pub struct GearSettings {
+    /// In N m/rad or N/m.
+    pub stiffness: Positive,
+    /// Acts while the teeth touch, in N m s/rad or N s/m.
+    #[serde(default)]
+    pub damping: NonNegative,
+    /// The whole play, in rad or m. A run starts in its middle.
+    #[serde(default)]
+    pub backlash: NonNegative,
 }
 
 /// One link. What is left out comes from the robot's table.

@@ -9,7 +9,7 @@ use crate::scene::Scene;
 use crate::viewer::desk::key_of;
 use crate::workbench::Workbench;
 
-pub const DESCRIPTIONS: &[&str] = &["urdf", "sdf", "xacro"];
+pub const DESCRIPTIONS: &[&str] = &["urdf", "sdf", "xacro", "xml", "mjcf"];
 
 /// What a setting names.
 #[derive(Clone, Copy, PartialEq)]
@@ -57,6 +57,10 @@ impl Pool {
             (_, "laser" | "scanners") => sensors(&["laser"]),
             (_, "attitude" | "relative_to") => sensors(&["pose", "imu", "dead_reckoning"]),
             (_, "urdf") => Self::Files(DESCRIPTIONS),
+            (_, "world") => Self::Files(&["sdf", "world", "xml", "mjcf"]),
+            ("sensors", "of") => Self::Signals,
+            ("sensors", "reference") => Self::Bodies,
+            (_, "supplies") => Self::Entries("actuators", &[]),
             (_, "mesh") => Self::Files(&["stl", "obj", "dae", "gltf", "glb"]),
             (_, "heights") => Self::Files(&["csv", "asc", "png"]),
             (_, "file") => Self::Files(&["csv"]),

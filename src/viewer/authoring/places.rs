@@ -40,7 +40,8 @@ fn is_arm(robot: &Mechanism) -> bool {
 /// Stands a bare description on the grid with servos that hold its pose, and gives its likely mistakes. Any other scene stays as it is.
 pub fn start(bench: &mut Workbench) -> Vec<Diagnostic> {
     let scene = bench.scene().clone();
-    let Some(id) = lone_robot(bench.physics()).filter(|_| scene.is_bare_urdf()) else { return Vec::new() };
+    let is_bare = scene.is_bare_urdf() && bench.settings().world.is_none();
+    let Some(id) = lone_robot(bench.physics()).filter(|_| is_bare) else { return Vec::new() };
     let robot = bench.physics().mechanism(id);
     let mistakes = likely_mistakes(robot.robot(), robot.state());
     let mut edits = vec![Edit::to(
@@ -68,7 +69,7 @@ pub fn ways_to(setting: Setting, bench: &mut Workbench) -> Result<Vec<Change>, D
     let (physics, settings) = (start.physics(), bench.settings());
     let id = physics.find_robot(None).map_err(|problem| problem.diagnostic)?;
     let (robot, [below, above]) = (physics.mechanism(id), extent(physics, id));
-    let (name, [x, y, _]) = (robot.model().name(), settings.robots[0].position);
+    let (name, [x, y, _]) = (robot.model().name(), robot.pose(LinkId::ROOT).translation.vector.into());
 
     let mut common =
         Vec::from(["gravity", "orbit", "air_table"].map(|key| Edit::removal(&["environment", key])));

@@ -42,7 +42,7 @@ pub fn open_given(viewer: &mut Viewer, files: Memory, asks: bool) -> Result<(), 
     GIVEN.set(Arc::clone(&files));
     let paths = files.descriptions();
     let first = paths.first().ok_or_else(|| {
-        Diagnostic::error("none of these files is a scene, a URDF, an SDF model or a xacro file")
+        Diagnostic::error("none of these files is a scene, a URDF, SDF, MJCF or xacro file")
             .help("give one with its meshes, as files, as a folder or as a zip")
     })?;
     open(viewer, &files, first, asks).or_else(|error| {

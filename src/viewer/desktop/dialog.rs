@@ -46,8 +46,8 @@ impl Dialog {
         };
         let dialog = FileDialog::new().initial_directory(folder.to_owned()).default_size([620.0, 360.0]);
         let mut dialog = match purpose {
-            Purpose::Open => dialog.title("Open a scene, a URDF or an SDF model"),
-            Purpose::AddRobot => dialog.title("Add a URDF or an SDF model"),
+            Purpose::Open => dialog.title("Open a scene, a URDF, SDF or MJCF file"),
+            Purpose::AddRobot => dialog.title("Add a URDF, SDF or MJCF file"),
             Purpose::Save => dialog.title("Save the scene").default_file_name(&name("toml")),
             Purpose::Export => dialog.title("Export the plotted signals").default_file_name(&name("csv")),
         };

@@ -41,7 +41,15 @@ impl Cameras {
         for (index, (name, feed)) in
             feeds.iter().enumerate().filter(|(index, _)| filling.is_none_or(|own| own == *index))
         {
-            let Some(image) = &feed.image else { continue };
+            let asked = (feed.is_on_demand && filling.is_some()).then(|| {
+                let (physics, sent) =
+                    (desk.bench.physics(), self.textures.get(name).map(|(sent, _)| Arc::clone(sent)));
+                let look = || {
+                    Arc::new(desk.bench.simulation().world().resource::<Viewpoints>().look(index, physics))
+                };
+                sent.filter(|sent| sent.time == physics.time()).unwrap_or_else(look)
+            });
+            let Some(image) = asked.as_ref().or(feed.image.as_ref()) else { continue };
             let size = vec2(image.lens.size.x as f32, image.lens.size.y as f32);
             if self.textures.get(name).is_none_or(|(sent, _)| !Arc::ptr_eq(sent, image)) {
                 let pixels =
@@ -53,7 +61,11 @@ impl Cameras {
             }
             let whole = desk.camera.viewport;
             let scale = (whole.size() / size).min_elem()
-                * if filling.is_some() { 1.0 } else { 0.4 / feeds.len() as f32 };
+                * if filling.is_some() {
+                    1.0
+                } else {
+                    0.4 / feeds.values().filter(|feed| !feed.is_on_demand).count() as f32
+                };
             let picture = egui::Image::new((self.textures[name].1.id(), size * scale))
                 .sense(Sense::click())
                 .alt_text(format!("Camera {name}"));

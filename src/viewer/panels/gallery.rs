@@ -121,7 +121,7 @@ pub fn show(ui: &mut Ui, viewer: &mut Viewer, shell: &mut Shell) {
             let (how, place) = if takes_drops() { ("drop", " on this window") } else { ("open", "") };
             paragraph(
                 ui,
-                format!("{PURPOSE} Pick a scene, or {how} your own scene, URDF or SDF model{place}."),
+                format!("{PURPOSE} Pick a scene, or {how} your own scene, URDF, SDF or MJCF file{place}."),
             );
             ui.horizontal_wrapped(|ui| {
                 if ui.button("Open a file…").clicked() {

@@ -2,6 +2,7 @@
 
 mod bodies;
 mod glass;
+mod lights;
 mod meshes;
 mod overlays;
 mod surroundings;
@@ -24,6 +25,7 @@ pub fn plugin(app: &mut App) {
         bodies::build,
         bodies::place,
         aim,
+        lights::build,
         surroundings::dress,
         surroundings::grid,
         overlays::draw,

@@ -7,7 +7,7 @@ use bevy::prelude::*;
 
 use super::{colour, meshes, point, transform};
 use crate::environment::Fluid;
-use crate::model::{LinkId, Shape};
+use crate::model::Shape;
 use crate::simulation::Noise;
 use crate::spatial::{self, Pose};
 use crate::viewer::Viewer;
@@ -43,10 +43,6 @@ pub fn spawn(
     mut materials: ResMut<Assets<StandardMaterial>>,
 ) {
     let from = |place: Vec3| Transform::from_translation(place).looking_at(Vec3::ZERO, Vec3::Z);
-    commands.spawn((
-        DirectionalLight { illuminance: 2300.0, shadow_maps_enabled: true, ..default() },
-        from(Vec3::new(0.35, -0.55, 1.0)),
-    ));
     if HAS_FILL_LIGHTS {
         commands
             .spawn((DirectionalLight { illuminance: 550.0, ..default() }, from(Vec3::new(-0.8, 0.5, 0.25))));
@@ -144,11 +140,13 @@ pub fn grid(viewer: Res<Viewer>, mut gizmos: Gizmos) {
     const LINES: i32 = 14;
     let Some(desk) = &viewer.desk else { return };
     let physics = desk.bench.physics();
-    let is_ground = |shape: &Shape| matches!(shape, Shape::Ground);
-    let grounds = physics.mechanisms().filter(|(_, object)| {
-        object.robot().link(LinkId::ROOT).collisions.iter().any(|solid| is_ground(&solid.shape))
+    let links =
+        physics.mechanisms().flat_map(|(_, own)| own.robot().links().map(move |(id, link)| (own, id, link)));
+    let grounds = links.flat_map(|(own, id, link)| {
+        let solids = link.collisions.iter().filter(|solid| matches!(solid.shape, Shape::Ground));
+        solids.map(move |solid| own.pose(id) * solid.link_from_shape)
     });
-    let mut planes: Vec<Pose> = grounds.map(|(_, ground)| ground.pose(LinkId::ROOT)).collect();
+    let mut planes: Vec<Pose> = grounds.collect();
     let surface = physics.environment().fluid.as_ref().and_then(|fluid| fluid.surface);
     let sea = physics.environment().fluid.as_ref().filter(|fluid| fluid.waves.is_some());
     sea.iter().for_each(|fluid| {

@@ -7,7 +7,7 @@ use crate::dynamics::{Coupling, State};
 use crate::physics::constraints::constraint::{Constraint, Outcome, Verdict};
 use crate::physics::constraints::options::OPTIONS;
 use crate::physics::constraints::projection::{Correction, Label, Projection};
-use crate::physics::constraints::solver::{Gear, Penalty, Problem, Row};
+use crate::physics::constraints::solver::{Penalty, Problem, Row};
 use crate::physics::constraints::substep::Substep;
 use crate::physics::constraints::warm_start::WarmStart;
 use crate::physics::state::{Mechanism, World};
@@ -36,10 +36,10 @@ fn error(mechanism: &Mechanism, state: &State, coupling: &Coupling) -> f64 {
     position(coupling.follower) - coupling.ratio * position(coupling.leader) - coupling.offset
 }
 
-fn gear(step: &Substep<'_>, member: usize, coupling: &Coupling) -> Gear {
+fn gear(step: &Substep<'_>, member: usize, coupling: &Coupling) -> [(usize, f64); 2] {
     let body =
         |dof: usize| step.members[member].offset.body(step.world.mechanisms[member].tree().dofs()[dof].body);
-    Gear { bodies: [coupling.follower, coupling.leader].map(body), weights: [1.0, -coupling.ratio] }
+    [(body(coupling.follower), 1.0), (body(coupling.leader), -coupling.ratio)]
 }
 
 fn penalty(step: &Substep<'_>, member: usize, coupling: &Coupling, warm: &WarmStart) -> Penalty {
@@ -99,7 +99,7 @@ impl Constraint for Mimics {
                         .clamp(-fastest, fastest);
                 let estimate = (warm.estimate(step.is_repeat) * step.duration).clamp(-most, most);
                 let mut row = Row::rigid(
-                    gear(step, member, coupling),
+                    problem.gear(gear(step, member, coupling)),
                     -slip,
                     [-most, most],
                     estimate,

@@ -1,5 +1,6 @@
 //! The kinds of constraint. Each implements [`Constraint`], and none knows another.
 
+mod ball_joint;
 mod closure;
 mod contact;
 mod joint_friction;
@@ -7,6 +8,7 @@ mod joint_limit;
 mod mimic;
 mod motor;
 mod spring;
+mod tendon;
 mod turning_friction;
 
 use super::constraint::Constraint;
@@ -27,6 +29,9 @@ pub fn all(world: &mut World) -> Vec<Box<dyn Constraint>> {
         boxed(joint_friction::JointFriction::new(world)),
         boxed(joint_limit::JointLimits::new(world)),
         boxed(mimic::Mimics::new(world)),
+        // These add to the motors' efforts, so they come after them.
+        boxed(tendon::Tendons::new(world)),
+        boxed(ball_joint::BallJoints::new(world)),
     ];
     kinds.into_iter().flatten().collect()
 }

@@ -4,6 +4,7 @@
 
 use nalgebra::Vector2;
 
+use crate::model::{ContactRule, Link};
 use crate::physics::constraints::constraint::{Constraint, Outcome, Verdict};
 use crate::physics::constraints::options::OPTIONS;
 use crate::physics::constraints::solver::{Cone, Problem};
@@ -39,13 +40,12 @@ impl TurningFriction {
         coefficient: fn(&Surface) -> f64,
         axes: fn(&Vec3) -> [Vec3; 2],
     ) -> Option<Self> {
-        let mut surfaces = world.mechanisms.iter().flat_map(|mechanism| &mechanism.model.surfaces);
-        surfaces.any(|surface| coefficient(surface) > 0.0).then_some(Self {
-            slot,
-            coefficient,
-            axes,
-            pairs: Vec::new(),
-        })
+        let mut links =
+            world.mechanisms.iter().flat_map(|own| own.model.surfaces.iter().zip(&own.robot().links));
+        let has_any = |(surface, link): (&Surface, &Link)| {
+            coefficient(surface) > 0.0 || link.contact_rules.iter().any(ContactRule::resists_turning)
+        };
+        links.any(has_any).then_some(Self { slot, coefficient, axes, pairs: Vec::new() })
     }
 }
 
@@ -55,8 +55,10 @@ impl Constraint for TurningFriction {
         for &index in &step.island.pairs {
             let pair = &step.pairs.pairs[index];
             let shapes = step.pairs.shapes.pair(pair.shapes);
+            let higher =
+                || (self.coefficient)(&shapes[0].surface).max((self.coefficient)(&shapes[1].surface));
             let coefficient =
-                (self.coefficient)(&shapes[0].surface).max((self.coefficient)(&shapes[1].surface));
+                shapes[0].ruled_friction(shapes[1]).map_or_else(higher, |all| all[1 + self.slot]);
             let Some(state) =
                 pair.state.as_ref().filter(|state| coefficient > 0.0 && !state.cache.rows.is_empty())
             else {

@@ -26,5 +26,5 @@ mod row;
 pub use cost::{PUSHES, UNBOUNDED};
 pub use forest::{Field, Offset};
 pub use newton::Convergence;
-pub use problem::{Gear, Problem};
+pub use problem::Problem;
 pub use row::{Cone, Penalty, Row};

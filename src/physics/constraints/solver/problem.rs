@@ -9,12 +9,9 @@ use super::forest::{Field, Forest};
 use super::row::{Cone, Iteration, Row, Scalar};
 use crate::spatial::kernels::{add_matrix, add_outer, add_scaled, dot, vectorised};
 
-/// A weighted sum of two joints' speeds.
-pub struct Gear {
-    /// Each with one degree of freedom.
-    pub bodies: [usize; 2],
-    pub weights: [f64; 2],
-}
+/// A weighted sum of joints' speeds, by where its terms are among the problem's.
+#[derive(Clone)]
+pub struct Gear(Range<usize>);
 
 /// The rows between two bodies. Each acts on the second's twist less the first's.
 #[derive(Clone)]
@@ -35,6 +32,8 @@ pub struct Problem {
     /// On one degree of freedom.
     pub joints: Vec<Row<usize>>,
     pub gears: Vec<Row<Gear>>,
+    /// Those of the gears: a body with one degree of freedom, and its weight.
+    terms: Vec<(usize, f64)>,
     /// Along a wrench.
     pub lines: Vec<Row<Vector6<f64>>>,
     pub cones: Vec<Cone>,
@@ -48,20 +47,28 @@ pub struct Problem {
 }
 
 impl Gear {
+    /// Each degree of freedom with its weight.
     #[inline]
-    fn speed(&self, forest: &Forest, motion: &Field) -> f64 {
-        (0..2).map(|side| self.weights[side] * motion.dofs[forest.dofs[self.bodies[side]].start]).sum()
+    fn dofs<'a>(
+        &self,
+        terms: &'a [(usize, f64)],
+        forest: &'a Forest,
+    ) -> impl Iterator<Item = (usize, f64)> + use<'a> {
+        terms[self.0.clone()].iter().map(|&(body, weight)| (forest.dofs[body].start, weight))
     }
 
     /// The same Jacobian as wrenches on bodies. A joint's speed is its unit effort's power on the twist across it.
-    fn wrenches(&self, forest: &Forest) -> [(usize, Vector6<f64>); 4] {
-        std::array::from_fn(|index| {
-            let body = self.bodies[index / 2];
-            let mut effort = forest.axes[forest.dofs[body].start] * self.weights[index / 2];
+    fn wrenches<'a>(
+        &self,
+        terms: &'a [(usize, f64)],
+        forest: &'a Forest,
+    ) -> impl Iterator<Item = (usize, Vector6<f64>)> + Clone + use<'a> {
+        terms[self.0.clone()].iter().flat_map(|&(body, weight)| {
+            let mut effort = forest.axes[forest.dofs[body].start] * weight;
             if effort.fixed_rows::<3>(3).amax() > 0.0 {
                 effort.fixed_rows_mut::<3>(0).fill(0.0);
             }
-            if index % 2 == 0 { (body, effort) } else { (forest.parents[body], -effort) }
+            [(body, effort), (forest.parents[body], -effort)]
         })
     }
 }
@@ -70,9 +77,17 @@ impl Problem {
     pub fn clear_rows(&mut self) {
         self.joints.clear();
         self.gears.clear();
+        self.terms.clear();
         self.lines.clear();
         self.cones.clear();
         self.couplings.clear();
+    }
+
+    /// The Jacobian with these weights on the joints of these bodies, each of which has one degree of freedom.
+    pub fn gear(&mut self, terms: impl IntoIterator<Item = (usize, f64)>) -> Gear {
+        let first = self.terms.len();
+        self.terms.extend(terms);
+        Gear(first..self.terms.len())
     }
 
     /// Puts the lines and cones that were added since the last call between two bodies. It returns the coupling's index.
@@ -151,11 +166,14 @@ impl Problem {
 
     /// Orders the bodies for the rows that have a Hessian.
     fn order(&mut self, is_first: bool) {
-        let Self { forest, gears, lines, cones, couplings, factor, .. } = self;
-        let meshed = gears.iter().flat_map(|row| {
-            let ([a, b], [c, d]) =
-                (row.jacobian.bodies, row.jacobian.bodies.map(|body| forest.parents[body]));
-            [[a, b], [a, c], [a, d], [b, c], [b, d], [c, d]]
+        let Self { forest, gears, terms, lines, cones, couplings, factor, .. } = self;
+        let meshed = gears.iter().filter(|row| row.state.hessian != 0.0).flat_map(|row| {
+            let bodies =
+                terms[row.jacobian.0.clone()].iter().flat_map(|&(body, _)| [body, forest.parents[body]]);
+            let earlier = bodies.clone();
+            bodies
+                .enumerate()
+                .flat_map(move |(place, body)| earlier.clone().take(place).map(move |other| [other, body]))
         });
         let is_active = |coupling: &&Coupling| {
             !coupling.bodies.contains(&0)
@@ -175,13 +193,13 @@ impl Problem {
         let Self { forest, factor, .. } = self;
         factor.load(forest);
         self.joints.iter().for_each(|row| factor.pivots[row.jacobian] += row.state.hessian);
-        for Row { jacobian, state } in &self.gears {
-            let wrenches = jacobian.wrenches(forest);
-            for (index, (body, wrench)) in wrenches.iter().enumerate() {
-                add_outer(factor.own(*body), &(wrench * state.hessian), wrench);
-                for (other, other_wrench) in &wrenches[..index] {
+        for Row { jacobian, state } in self.gears.iter().filter(|row| row.state.hessian != 0.0) {
+            let wrenches = jacobian.wrenches(&self.terms, forest);
+            for (index, (body, wrench)) in wrenches.clone().enumerate() {
+                add_outer(factor.own(body), &(wrench * state.hessian), &wrench);
+                for (other, other_wrench) in wrenches.clone().take(index) {
                     let block = wrench * other_wrench.transpose();
-                    factor.add_between([*body, *other], [&block, &block.transpose()], state.hessian);
+                    factor.add_between([body, other], [&block, &block.transpose()], state.hessian);
                 }
             }
         }
@@ -235,9 +253,9 @@ impl Problem {
         direction.copy_from(&self.unbalanced);
         self.joints.iter().for_each(|row| direction.dofs[row.jacobian] += row.state.model);
         for Row { jacobian, state } in &self.gears {
-            for (body, weight) in jacobian.bodies.into_iter().zip(jacobian.weights) {
-                direction.dofs[forest.dofs[body].start] += weight * state.model;
-            }
+            jacobian
+                .dofs(&self.terms, forest)
+                .for_each(|(dof, weight)| direction.dofs[dof] += weight * state.model);
         }
         for Coupling { bodies, lines, cones } in &self.couplings {
             let mut wrench = Vector6::zeros();
@@ -256,7 +274,10 @@ impl Problem {
         factor.solve(forest, direction);
 
         self.joints.iter_mut().for_each(|row| row.state.rate = direction.dofs[row.jacobian]);
-        self.gears.iter_mut().for_each(|row| row.state.rate = row.jacobian.speed(forest, direction));
+        for Row { jacobian, state } in &mut self.gears {
+            state.rate =
+                jacobian.dofs(&self.terms, forest).map(|(dof, weight)| weight * direction.dofs[dof]).sum();
+        }
         for Coupling { bodies, lines, cones } in &self.couplings {
             let (twist, lines) = (direction.across(*bodies), &mut self.lines[lines.clone()]);
             lines.iter_mut().for_each(|row| row.state.rate = dot(&row.jacobian, &twist));

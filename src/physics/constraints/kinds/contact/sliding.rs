@@ -16,8 +16,9 @@ pub struct Sliding {
 impl Sliding {
     #[inline]
     pub fn new(shapes: [&Placed; 2], poses: &[Pose; 2]) -> Self {
+        let ruled = shapes[0].ruled_friction(shapes[1]);
         let surface = |side: usize| {
-            let friction = shapes[side].surface.friction;
+            let friction = ruled.map_or(shapes[side].surface.friction, |[sliding, ..]| sliding);
             match shapes[side].surface.anisotropy {
                 None => ([friction; 2], None),
                 Some(own) => ([friction, own.across], Some(poses[side].rotation * own.direction)),

@@ -2,8 +2,9 @@
 //!
 //! Which side of a face a point is on is decided exactly, so the faces that it sees always have one horizon.
 
-use rapier3d_f64::math::Vector;
 use robust::{Coord3D, orient3d};
+
+use super::Vec3;
 
 /// A point that is outside the hull by less than this share of its width is left out, since its faces would be slivers.
 const FLAT: f64 = 1e-10;
@@ -13,14 +14,14 @@ struct Face {
     corners: [u32; 3],
     /// The face across the edge that starts at each corner.
     neighbours: [usize; 3],
-    normal: Vector,
+    normal: Vec3,
     /// The points that are yet to be added, and are above it.
     outside: Vec<u32>,
     is_removed: bool,
 }
 
 struct Builder<'a> {
-    points: &'a [Vector],
+    points: &'a [Vec3],
     faces: Vec<Face>,
     least_height: f64,
     /// For each point of the last horizon, the new face whose edge starts there.
@@ -32,23 +33,26 @@ fn best(indices: impl Iterator<Item = u32>, score: impl Fn(u32) -> f64) -> Optio
 }
 
 impl Builder<'_> {
-    fn point(&self, index: u32) -> Vector {
+    fn point(&self, index: u32) -> Vec3 {
         self.points[index as usize]
     }
 
     fn height(&self, face: usize, point: u32) -> f64 {
-        self.faces[face].normal.dot(self.point(point) - self.point(self.faces[face].corners[0]))
+        self.faces[face].normal.dot(&(self.point(point) - self.point(self.faces[face].corners[0])))
     }
 
     fn sees(&self, point: u32, [a, b, c]: [u32; 3]) -> bool {
-        let [a, b, c, d] =
-            [a, b, c, point].map(|index| self.point(index)).map(|Vector { x, y, z }| Coord3D { x, y, z });
+        let [a, b, c, d] = [a, b, c, point].map(|index| self.point(index)).map(|own| Coord3D {
+            x: own.x,
+            y: own.y,
+            z: own.z,
+        });
         orient3d(a, b, c, d) < 0.0
     }
 
     fn add_face(&mut self, corners: [u32; 3], neighbours: [usize; 3]) {
         let [a, b, c] = corners.map(|corner| self.point(corner));
-        let normal = (b - a).cross(c - a).normalize_or_zero();
+        let normal = (b - a).cross(&(c - a)).try_normalize(0.0).unwrap_or_default();
         self.faces.push(Face { corners, neighbours, normal, outside: Vec::new(), is_removed: false });
     }
 
@@ -95,14 +99,14 @@ impl Builder<'_> {
 }
 
 /// The hull's corners and triangles, unless the points lie in one plane.
-pub fn quickhull(points: &[Vector]) -> Option<(Vec<Vector>, Vec<[u32; 3]>)> {
+pub(crate) fn quickhull(points: &[Vec3]) -> Option<(Vec<Vec3>, Vec<[u32; 3]>)> {
     let (all, at) = (0..points.len() as u32, |index: u32| points[index as usize]);
-    let a = best(all.clone(), |index| at(index).distance_squared(points[0]))?;
-    let b = best(all.clone(), |index| at(index).distance_squared(at(a)))?;
-    let c = best(all.clone(), |index| (at(index) - at(a)).cross(at(b) - at(a)).length_squared())?;
-    let normal = (at(b) - at(a)).cross(at(c) - at(a)).try_normalize()?;
-    let d = best(all.clone(), |index| normal.dot(at(index) - at(a)).abs())?;
-    let (height, least_height) = (normal.dot(at(d) - at(a)), FLAT * at(a).distance(at(b)));
+    let a = best(all.clone(), |index| (at(index) - points[0]).norm_squared())?;
+    let b = best(all.clone(), |index| (at(index) - at(a)).norm_squared())?;
+    let c = best(all.clone(), |index| (at(index) - at(a)).cross(&(at(b) - at(a))).norm_squared())?;
+    let normal = (at(b) - at(a)).cross(&(at(c) - at(a))).try_normalize(0.0)?;
+    let d = best(all.clone(), |index| normal.dot(&(at(index) - at(a))).abs())?;
+    let (height, least_height) = (normal.dot(&(at(d) - at(a))), FLAT * (at(b) - at(a)).norm());
     if height.abs() <= least_height {
         return None;
     }
@@ -113,12 +117,14 @@ pub fn quickhull(points: &[Vector]) -> Option<(Vec<Vector>, Vec<[u32; 3]>)> {
     builder.add_face([c, b, d], [0, 1, 3]);
     builder.add_face([a, c, d], [0, 2, 1]);
     builder.share_out(all, 0);
-    let mut face = 0;
-    while let Some(Face { outside, .. }) = builder.faces.get(face) {
-        if let Some(apex) = best(outside.iter().copied(), |point| builder.height(face, point)) {
+    // The newest faces go first, which keeps the work in one place and so in the cache.
+    let mut pending = Vec::from_iter(0..builder.faces.len());
+    while let Some(face) = pending.pop() {
+        let (outside, first_new) = (builder.faces[face].outside.iter().copied(), builder.faces.len());
+        if let Some(apex) = best(outside, |point| builder.height(face, point)) {
             builder.add_corner(apex, face);
+            pending.extend(first_new..builder.faces.len());
         }
-        face += 1;
     }
 
     let (mut corners, mut places) = (Vec::new(), vec![None; points.len()]);

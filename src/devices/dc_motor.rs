@@ -1,0 +1,259 @@
+//! The `dc_motor` actuator: a permanent-magnet motor behind a gear of ratio N and efficiency η.
+//!
+//! ```text
+//! i = (V - k N ω) / R      τ = η N k i while it drives its load, and N k i / η while its load drives it
+//! ```
+//!
+//! A joint at rest stays so under any load between those two. The winding's inductance is left out.
+
+use bevy_app::App;
+use bevy_ecs::prelude::*;
+
+use super::Channel;
+use super::battery::{Outlet, Wiring};
+use super::joint_motors::JointPorts;
+use super::mount::settings;
+use crate::input::{Each, Fraction, Positive, Problem};
+use crate::physics::{Drive, Governor, MechanismId, Motor, Physics};
+use crate::simulation::{
+    Builder, Kind, Metered, Metering, RegisterKind, Restartable, Role, Signal, SignalRange, Signals, Systems,
+};
+
+pub fn plugin(app: &mut App) {
+    app.register_kind::<DcMotors>().ignoring_start::<DcMotors>();
+    app.metering::<DcMotors>(|| meter.in_set(Metering));
+}
+
+settings! {
+    /// Drives joints by the voltage across a geared motor. Its torque falls in a straight line with its speed.
+    struct Settings: [commanding] {
+        /// The robot. The default is the only one.
+        robot: Option<String>,
+        /// The joints. The default is all that are not mimics.
+        joints: Option<Vec<String>>,
+        /// The voltage until a controller sets another, in V. A battery gives no more than its own.
+        command: Each<f64>,
+        /// Of the winding, in Ω.
+        resistance: Each<Positive> = Each::All(Positive(1.0)),
+        /// In N m/A, which is also the back EMF in V s/rad.
+        torque_constant: Each<Positive> = Each::All(Positive(0.05)),
+        /// The motor's radians for each radian or metre of the joint.
+        ratio: Each<Positive> = Each::All(Positive(1.0)),
+        /// Of the gear, in either direction.
+        efficiency: Each<Fraction> = Each::All(Fraction(1.0)),
+        /// The most that its driver lets through, in A. The default is what gives the joint's effort limit.
+        current_limit: Option<Each<Positive>>,
+        /// The most that its driver applies, in V. The default has no limit.
+        max_voltage: Option<Positive>,
+    }
+}
+
+#[derive(Clone)]
+struct Winding {
+    dof: usize,
+    resistance: f64,
+    /// N k.
+    constant: f64,
+    efficiency: f64,
+    most_current: f64,
+    /// What is asked for, and what is across it through this step. With no supply its circuit is open.
+    command: f64,
+    voltage: Option<f64>,
+}
+
+impl Winding {
+    /// The current, and the voltage at which the driver keeps that within its limit.
+    fn flow(&self, voltage: f64, speed: f64) -> [f64; 2] {
+        let current = ((voltage - self.constant * speed) / self.resistance)
+            .clamp(-self.most_current, self.most_current);
+        [current, current * self.resistance + self.constant * speed]
+    }
+
+    /// `last_effort` is what the joint was given through the last step.
+    fn motor(&self, voltage: f64, speed: f64, last_effort: f64) -> Motor {
+        /// A joint that its gear's friction holds creeps at no more than this share of its speed with no load.
+        const CREEP: f64 = 1e-6;
+
+        let (free_speed, torque) = (voltage / self.constant, self.constant * self.flow(voltage, speed)[0]);
+        let line = |share: f64| {
+            let (damping, most) = (
+                share * self.constant * self.constant / self.resistance,
+                share * self.constant * self.most_current,
+            );
+            Drive { velocity: free_speed, damping, bounds: [-most, most], ..Drive::default() }
+        };
+        let (ahead, creep) = (speed * torque.signum(), CREEP * free_speed.abs());
+        let overcomes = last_effort * torque.signum() < self.efficiency * torque.abs();
+        if self.efficiency == 1.0 || ahead > 2.0 * creep || (ahead > -creep && overcomes) {
+            return line(self.efficiency).into();
+        }
+        let drive = line(self.efficiency.recip());
+        if torque * voltage <= 0.0 {
+            return drive.into();
+        }
+        // It resists in full until the joint stops, and there gives only what holds that.
+        let governor =
+            Governor { speed: creep.copysign(torque), damping: torque.abs() / (self.efficiency * creep) };
+        let bounds = if torque > 0.0 { [0.0, drive.bounds[1]] } else { [drive.bounds[0], 0.0] };
+        Motor { drive: Drive { bounds, ..drive }, governor: Some(governor) }
+    }
+}
+
+#[derive(Component, Clone)]
+struct DcMotors {
+    robot: MechanismId,
+    windings: Vec<Winding>,
+    most_voltage: f64,
+    channel: Channel,
+    commands: SignalRange,
+    /// Each `current`, and then `power` and `loss`.
+    outputs: SignalRange,
+    outlet: Outlet,
+}
+
+impl Kind for DcMotors {
+    const ROLE: Role = Role::Actuator;
+    const NAME: &'static str = "dc_motor";
+    type Settings = Settings;
+
+    fn build(settings: Settings, builder: &mut Builder<'_>) -> Result<Self, Problem> {
+        let robot = builder.robot(settings.robot.as_deref())?;
+        let dofs = builder.joints(robot, settings.joints.as_deref())?;
+        dofs.iter().try_for_each(|&dof| {
+            JointPorts::claim(builder, robot, dof, false).map_err(|problem| problem.under(&["joints"]))
+        })?;
+        let (count, mechanism) = (dofs.len(), builder.mechanism(robot));
+        let (resistances, constants) = (
+            settings.resistance.spread(count, "resistance")?,
+            settings.torque_constant.spread(count, "torque_constant")?,
+        );
+        let (ratios, efficiencies) =
+            (settings.ratio.spread(count, "ratio")?, settings.efficiency.spread(count, "efficiency")?);
+        let limits = settings.current_limit.map(|each| each.spread(count, "current_limit")).transpose()?;
+        if efficiencies.iter().any(|own| own.0 == 0.0) {
+            return Err(Problem::at("efficiency", "a gear with no efficiency drives nothing")
+                .help("give a share above 0"));
+        }
+        let winding = |(index, &dof): (usize, &usize)| {
+            let (constant, efficiency) = (ratios[index].0 * constants[index].0, efficiencies[index].0);
+            let effort = mechanism.tree().dofs()[dof]
+                .joint
+                .and_then(|joint| mechanism.robot().joint(joint).limits.effort);
+            let most_current = limits
+                .as_ref()
+                .map_or(effort.unwrap_or(f64::INFINITY) / (efficiency * constant), |all| all[index].0);
+            let (dof, resistance) = (mechanism.tree().motor_side(dof), resistances[index].0);
+            Winding { dof, resistance, constant, efficiency, most_current, command: 0.0, voltage: None }
+        };
+        let (windings, most_voltage) = (
+            dofs.iter().enumerate().map(winding).collect(),
+            settings.max_voltage.map_or(f64::INFINITY, |most| most.0),
+        );
+        let each =
+            |quantity: &str, unit| {
+                Vec::from_iter(dofs.iter().map(|&dof| {
+                    Signal::new(format!("{}.{quantity}", mechanism.tree().dofs()[dof].name), unit)
+                }))
+            };
+        let (voltages, currents) = (each("voltage", "V"), each("current", "A"));
+        let commands =
+            builder.declare(voltages.into_iter().map(|signal| signal.command([-most_voltage, most_voltage])));
+        let outputs =
+            builder.declare(currents.into_iter().chain(["power", "loss"].map(|name| Signal::new(name, "W"))));
+        builder.signals().write(commands, settings.command.spread(count, "command")?);
+        let mut channel = Channel::new(count, settings.rate, settings.delay, builder.timestep());
+        channel.prime(vec![0.0; count]);
+        let outlet = Wiring::plug(builder, robot, outputs.id(count), true);
+        Ok(Self { robot, windings, most_voltage, channel, commands, outputs, outlet })
+    }
+
+    fn systems() -> Systems {
+        actuate.into_configs()
+    }
+
+    fn resume(&mut self, earlier: &Self) {
+        self.channel.resume(&earlier.channel);
+    }
+}
+
+/// Sets a battery's voltage to that at which it gives what its motors then draw. Each depends on the other, so it is bisected.
+fn sag(
+    source: usize,
+    all: &Query<&mut DcMotors>,
+    (wiring, physics): (&Wiring, &Physics),
+    signals: &mut Signals,
+) {
+    let (battery, [steady, _]) = (&wiring.sources()[source], wiring.powers(source, physics, signals));
+    let drawn = |supply: f64| {
+        let motors = all.iter().filter(|own| wiring.source_of(own.outlet) == Some(source));
+        let windings = motors.flat_map(|own| {
+            own.windings
+                .iter()
+                .map(|winding| (winding, physics.mechanism(own.robot).state().velocity[winding.dof]))
+        });
+        windings
+            .map(|(own, speed)| {
+                own.flow(own.command.clamp(-supply, supply), speed).iter().product::<f64>() / supply
+            })
+            .sum()
+    };
+    let mut ends = [0.0, 2.0 * battery.open_voltage(signals)];
+    for _ in (0..f64::MANTISSA_DIGITS).filter(|_| battery.open_voltage(signals) > 0.0) {
+        let middle = (ends[0] + ends[1]) / 2.0;
+        ends[usize::from(battery.sagged(signals, drawn(middle), steady).0 <= middle)] = middle;
+    }
+    signals.set(battery.voltage(), ends[1]);
+}
+
+fn actuate(
+    mut all: Query<&mut DcMotors>,
+    wiring: Res<Wiring>,
+    mut physics: ResMut<Physics>,
+    mut signals: ResMut<Signals>,
+) {
+    for mut motors in &mut all {
+        let DcMotors { windings, most_voltage, channel, commands, .. } = &mut *motors;
+        let commands =
+            channel.pass(physics.steps(), |sample| sample.copy_from_slice(signals.slice(*commands)));
+        windings
+            .iter_mut()
+            .zip(commands)
+            .for_each(|(own, command)| own.command = command.clamp(-*most_voltage, *most_voltage));
+    }
+    (0..wiring.sources().len()).for_each(|source| sag(source, &all, (&wiring, &physics), &mut signals));
+    for mut motors in &mut all {
+        let DcMotors { robot, windings, outlet, .. } = &mut *motors;
+        let supply = wiring
+            .source_of(*outlet)
+            .map_or(f64::INFINITY, |source| signals.get(wiring.sources()[source].voltage()));
+        for winding in windings {
+            winding.voltage = (supply > 0.0).then(|| winding.command.clamp(-supply, supply));
+            let (speed, effort) = (
+                physics.mechanism(*robot).state().velocity[winding.dof],
+                physics.mechanism(*robot).efforts()[winding.dof],
+            );
+            physics.set_motor(
+                *robot,
+                winding.dof,
+                winding.voltage.map_or_else(Motor::default, |own| winding.motor(own, speed, effort)),
+            );
+        }
+    }
+}
+
+/// The currents and the power are means over the last step.
+fn meter(all: Query<&DcMotors>, physics: Res<Physics>, mut signals: ResMut<Signals>) {
+    for DcMotors { robot, windings, outputs, .. } in &all {
+        let (mechanism, timestep) = (physics.mechanism(*robot), physics.stepping().timestep);
+        let (currents, totals) = signals.slice_mut(*outputs).split_at_mut(windings.len());
+        let (mut power, mut work) = (0.0, 0.0);
+        for (winding, signal) in windings.iter().zip(currents) {
+            let [current, voltage] = winding
+                .voltage
+                .map_or([0.0; 2], |own| winding.flow(own, mechanism.mean_speed(winding.dof, timestep)));
+            (*signal, power, work) =
+                (current, power + current * voltage, work + mechanism.drive_power(winding.dof, timestep));
+        }
+        totals.copy_from_slice(&[power, power - work]);
+    }
+}

@@ -1,0 +1,323 @@
+//! Fixed tendons, equalities between joints, and elastic gears: rows on a weighted sum of joint speeds.
+//!
+//! A spring with a dead zone is two springs that each only push, one at either edge. An edge is a kink in the force, which
+//! would cost energy within a substep, so substeps end there.
+
+use super::spring::Spring;
+use crate::dynamics::State;
+use crate::model::{Tendon, TendonRole};
+use crate::physics::constraints::constraint::{Constraint, Outcome, Outlook, Verdict};
+use crate::physics::constraints::options::OPTIONS;
+use crate::physics::constraints::projection::{Correction, Label, Projection};
+use crate::physics::constraints::solver::{PUSHES, Penalty, Problem, Row, UNBOUNDED};
+use crate::physics::constraints::substep::Substep;
+use crate::physics::constraints::warm_start::WarmStart;
+use crate::physics::state::{Mechanism, World};
+
+/// For the lower and the upper end of a range: the sign of the motion into the range, and the bounds of the impulse.
+const ENDS: [(f64, [f64; 2]); 2] = [(1.0, PUSHES), (-1.0, [f64::NEG_INFINITY, 0.0])];
+/// The share of a step to which an edge of a dead zone is placed in time.
+const PRECISION: f64 = 1.0 / 64.0;
+
+/// One tendon's rows, by their indices among the gears, and what they carry on.
+#[derive(Clone, Default)]
+struct Rows {
+    passive: [Option<usize>; 3],
+    motor: Option<usize>,
+    /// Those of the lower limit or the equality, of the upper limit, and of friction.
+    rigid: [Option<usize>; 3],
+    warm: [WarmStart; 3],
+}
+
+#[derive(Clone)]
+pub struct Tendons {
+    /// For each mechanism, those of each of its tendons.
+    rows: Vec<Vec<Rows>>,
+}
+
+/// One tendon in a substep.
+struct View<'a> {
+    step: &'a Substep<'a>,
+    member: usize,
+    mechanism: &'a Mechanism,
+    tendon: &'a Tendon<usize>,
+}
+
+impl<'a> View<'a> {
+    fn all(step: &'a Substep<'a>, member: usize) -> impl Iterator<Item = Self> {
+        let mechanism = &step.world.mechanisms[member];
+        mechanism.tree().tendons().iter().map(move |tendon| Self { step, member, mechanism, tendon })
+    }
+
+    fn length(&self, state: &State) -> f64 {
+        self.tendon.length(|dof| state.coordinate(self.mechanism.tree(), dof))
+    }
+
+    fn middle(&self) -> &'a State {
+        &self.step.members[self.member].middle.state
+    }
+
+    fn end(&self) -> &'a State {
+        &self.step.members[self.member].end.state
+    }
+
+    fn slopes(&self, state: &'a State) -> impl Iterator<Item = (usize, f64)> + Clone + use<'a> {
+        let tree = self.mechanism.tree();
+        self.tendon.slopes(move |dof| state.coordinate(tree, dof))
+    }
+
+    /// Its speeds at the start and at the end, with its slopes at a pose.
+    fn speeds(&self, pose: &'a State) -> [f64; 2] {
+        [&self.mechanism.state, self.end()]
+            .map(|state| self.slopes(pose).map(|(dof, slope)| slope * state.velocity[dof]).sum())
+    }
+
+    /// Its Jacobian at a pose, as weights on bodies of the problem's forest.
+    fn weights(&self, pose: &'a State, sign: f64) -> impl Iterator<Item = (usize, f64)> + use<'a> {
+        let (offset, dofs) = (self.step.members[self.member].offset, self.mechanism.tree().dofs());
+        self.slopes(pose).map(move |(dof, slope)| (offset.body(dofs[dof].body), sign * slope))
+    }
+
+    /// The degree of freedom that weighs most in it, with that weight's size.
+    fn leading(&self) -> (usize, f64) {
+        let sizes = self.slopes(self.middle()).map(|(dof, slope)| (dof, slope.abs()));
+        sizes.max_by(|a, b| a.1.total_cmp(&b.1)).unwrap_or_default()
+    }
+
+    /// Whether its length can change at all.
+    fn moves(&self) -> bool {
+        self.leading().1 > 0.0
+    }
+
+    fn penalty(&self, multiple: f64, needed: f64) -> Penalty {
+        let ((dof, weight), inertia) = (self.leading(), &self.step.members[self.member].inertia);
+        let mobility: f64 =
+            self.slopes(self.middle()).map(|(dof, slope)| slope * slope / inertia.dofs[dof]).sum();
+        let kind = (self.mechanism.tree().dofs()[dof].angular, inertia.size);
+        // It is found for the leading joint, and then put into the tendon's own unit.
+        let square = weight * weight;
+        let own = self.step.penalty(mobility / square, kind, multiple, needed * square);
+        Penalty {
+            mass: own.mass / square,
+            stiffness: own.stiffness / square,
+            most_stiffness: own.most_stiffness / square,
+            negligible: own.negligible * weight,
+            tolerable: own.tolerable * weight,
+            per_metre: own.per_metre * weight,
+        }
+    }
+
+    fn tolerance(&self) -> f64 {
+        let (dof, weight) = self.leading();
+        weight * self.step.joint_tolerance(self.member, dof)
+    }
+
+    /// How far a length is inside its range.
+    fn gap(&self, length: f64) -> f64 {
+        self.tendon.range.map_or(f64::INFINITY, |[lower, upper]| (length - lower).min(upper - length))
+    }
+
+    fn has_dead_zone(&self) -> bool {
+        self.tendon.stiffness > 0.0 && self.tendon.slack[0] < self.tendon.slack[1]
+    }
+
+    /// The time in which it reaches an edge of its dead zone, if it is expected to be well past that at the substep's end.
+    fn time_to_edge(&self) -> Option<f64> {
+        /// An edge within this share of the substep's travel from either end of it is not worth another substep.
+        const NEAR: f64 = 0.05;
+
+        let (start, [before, after]) = (&self.mechanism.state, self.speeds(&self.mechanism.state));
+        let (length, travel) = (self.length(start), (before + after) / 2.0 * self.step.duration);
+        let shares = self.tendon.slack.map(|edge| (edge - length) / travel);
+        let share = shares.into_iter().filter(|share| (NEAR..1.0 - NEAR).contains(share)).reduce(f64::min)?;
+        let finest = PRECISION * self.step.timestep();
+        (self.has_dead_zone() && self.step.duration > 2.0 * finest)
+            .then(|| (share * self.step.duration).max(finest))
+    }
+
+    fn add_rows(&self, index: usize, rows: &mut Rows, problem: &mut Problem) {
+        let (Self { step, tendon, .. }, duration) = (self, self.step.duration);
+        let (length, speed) = (self.length(self.middle()), self.speeds(self.middle())[0]);
+        let (gear, penalty) = (problem.gear(self.weights(self.middle(), 1.0)), self.penalty(1.0, 0.0));
+        let mut push = |row: Row<_>| {
+            problem.gears.push(row);
+            Some(problem.gears.len() - 1)
+        };
+        let law = |stiffness, damping, rest: f64, speed| {
+            Spring { stiffness, damping, mass: penalty.mass }.impulse(length - rest, speed, duration, false)
+        };
+        let compliant = |law, bounds| Row::compliant(gear.clone(), law, bounds, penalty);
+        if self.has_dead_zone() {
+            let is_gear = tendon.role == TendonRole::Gear;
+            for (end, (sign, bounds)) in ENDS.into_iter().enumerate() {
+                let is_engaged = is_gear && sign * (length - tendon.slack[end]) < 0.0;
+                let damping = if is_engaged { tendon.damping } else { 0.0 };
+                rows.passive[end] =
+                    push(compliant(law(tendon.stiffness, damping, tendon.slack[end], speed), bounds));
+            }
+            if !is_gear && tendon.damping > 0.0 {
+                rows.passive[2] = push(compliant(law(0.0, tendon.damping, 0.0, speed), UNBOUNDED));
+            }
+        } else if tendon.stiffness > 0.0 || tendon.damping > 0.0 {
+            rows.passive[0] =
+                push(compliant(law(tendon.stiffness, tendon.damping, tendon.slack[0], speed), UNBOUNDED));
+        }
+        let drive = &self.mechanism.tendon_drives[index];
+        if drive.bounds != [0.0; 2] {
+            let target = drive.position + drive.velocity * duration / 2.0;
+            let (impulse, slope) = law(drive.stiffness, drive.damping, target, speed - drive.velocity);
+            let bounds = drive.bounds.map(|end| end * duration);
+            rows.motor = push(compliant((impulse + drive.effort * duration, slope), bounds));
+        }
+        let mut rigid = |place: usize, rise, bounds: [f64; 2], multiple| {
+            let warm = &rows.warm[place];
+            let estimate = (warm.estimate(step.is_repeat) * duration).clamp(bounds[0], bounds[1]);
+            let mut row =
+                Row::rigid(gear.clone(), rise, bounds, estimate, self.penalty(multiple, warm.stiffness));
+            row.state.is_guessed_within |=
+                bounds == UNBOUNDED || place < 2 && warm.latest(step.is_repeat) != 0.0;
+            rows.rigid[place] = push(row);
+        };
+        match tendon.range {
+            Some([lower, upper]) if lower == upper => {
+                // The slopes turn through the rest of the substep.
+                let turning = self.speeds(self.end())[1] - self.speeds(self.middle())[1];
+                let turning = if step.is_repeat { turning } else { 0.0 };
+                rigid(0, -speed - turning, UNBOUNDED, OPTIONS.bilateral_penalty);
+            }
+            Some(range) => {
+                for (end, (sign, bounds)) in ENDS.into_iter().enumerate() {
+                    let gap = (sign * (length - range[end])).max(0.0);
+                    rigid(end, -sign * gap / duration - speed, bounds, OPTIONS.unilateral_penalty);
+                }
+            }
+            None => {}
+        }
+        if tendon.friction > 0.0 {
+            let most = tendon.friction * duration;
+            rigid(2, -speed, [-most, most], OPTIONS.unilateral_penalty);
+        }
+    }
+}
+
+impl Tendons {
+    pub fn new(world: &World) -> Option<Self> {
+        let own = |mechanism: &Mechanism| vec![Rows::default(); mechanism.tree().tendons().len()];
+        let rows: Vec<_> = world.mechanisms.iter().map(own).collect();
+        rows.iter().any(|own| !own.is_empty()).then_some(Self { rows })
+    }
+}
+
+fn time_to_edge(step: &Substep<'_>) -> Option<f64> {
+    let held = step.island.members.iter().filter(|&&member| step.is_repeat || step.members[member].is_held);
+    held.flat_map(|&member| View::all(step, member)).filter_map(|view| view.time_to_edge()).reduce(f64::min)
+}
+
+impl Constraint for Tendons {
+    fn prepare(&mut self, step: &mut Substep<'_>) -> Outlook {
+        Outlook { longest: time_to_edge(step).unwrap_or(f64::INFINITY), ..Outlook::default() }
+    }
+
+    fn allows_free_step(&mut self, step: &mut Substep<'_>) -> bool {
+        step.island.members.iter().all(|&member| self.leaves_free(step, member))
+    }
+
+    /// The free step knows nothing of tendons, so none may act.
+    fn leaves_free(&self, step: &Substep<'_>, member: usize) -> bool {
+        View::all(step, member).zip(&step.world.mechanisms[member].tendon_drives).all(|(view, drive)| {
+            let length = view.length(view.end());
+            let ahead = length + view.speeds(view.end())[1] * step.duration / 2.0;
+            !view.tendon.resists() && drive.bounds == [0.0; 2] && view.gap(length).min(view.gap(ahead)) > 0.0
+        })
+    }
+
+    fn add_rows(&mut self, step: &mut Substep<'_>, problem: &mut Problem) {
+        for &member in &step.island.members {
+            for (index, (view, rows)) in View::all(step, member).zip(&mut self.rows[member]).enumerate() {
+                *rows = Rows { warm: rows.warm, ..Rows::default() };
+                if view.moves() {
+                    view.add_rows(index, rows, problem);
+                }
+            }
+        }
+    }
+
+    fn review(&mut self, step: &mut Substep<'_>, problem: &Problem) -> Verdict {
+        let mut is_off = false;
+        for &member in &step.island.members {
+            for (view, Rows { rigid, warm, .. }) in View::all(step, member).zip(&mut self.rows[member]) {
+                for (row, warm) in rigid.iter().zip(warm) {
+                    row.iter().for_each(|&row| warm.note(&problem.gears[row], step.duration));
+                }
+                is_off |= view.time_to_edge().is_some() || view.tendon.curve.is_some() && !step.is_repeat;
+            }
+        }
+        if is_off { Verdict::Repeat } else { Verdict::Accept }
+    }
+
+    fn commit(&mut self, step: &mut Substep<'_>, problem: &Problem) -> Outcome {
+        let mut outcome = Outcome::default();
+        let impulse = |rows: &[Option<usize>]| -> f64 {
+            rows.iter().flatten().map(|&row| problem.gears[row].state.impulse).sum()
+        };
+        for &member in &step.island.members {
+            let is_held = !self.leaves_free(step, member);
+            step.members[member].is_held |= is_held;
+            for (index, rows) in self.rows[member].iter_mut().enumerate() {
+                rows.warm.iter_mut().for_each(WarmStart::commit);
+                let mechanism = &step.world.mechanisms[member];
+                let (tendon, duration) = (&mechanism.tree().tendons()[index], step.duration);
+                let view = View { step, member, mechanism, tendon };
+                let lengths = [&mechanism.state, view.end()].map(|state| view.length(state));
+                let speed = view.speeds(view.middle()).iter().sum::<f64>() / 2.0;
+                let share = step.projected_share(OPTIONS.fine_projection);
+                outcome.needs_projection |= view.moves() && view.gap(lengths[1]) < -share * view.tolerance();
+                let (passive, driving) = (impulse(&rows.passive), impulse(&[rows.motor]));
+                let limiting = impulse(&rows.rigid[..2]);
+                let own = &mut step.members[member];
+                if tendon.damping > 0.0 {
+                    let elastic =
+                        -tendon.stiffness * tendon.stretch((lengths[0] + lengths[1]) / 2.0) * duration;
+                    own.work.friction -= (passive - elastic) * speed;
+                }
+                own.work.friction -= impulse(&rows.rigid[2..]) * speed;
+                own.work.supplied += driving * speed;
+                own.work.impacts -= if tendon.role == TendonRole::Equality { 0.0 } else { limiting * speed };
+                own.is_held |= limiting != 0.0;
+                // What drives a geared link is its gear.
+                let (terms, impulse) = match tendon.role {
+                    TendonRole::Gear => (&tendon.terms[tendon.terms.len() - 1..], passive),
+                    _ => (&tendon.terms[..], driving),
+                };
+                terms.iter().for_each(|&(dof, weight)| own.efforts[dof] += weight * impulse / duration);
+            }
+        }
+        outcome
+    }
+
+    fn project(&self, step: &Substep<'_>, projection: &mut Projection<'_>) {
+        for &member in &step.island.members {
+            for (view, rows) in View::all(step, member).zip(&self.rows[member]) {
+                let Some([lower, upper]) = view.tendon.range.filter(|_| view.moves()) else { continue };
+                let (length, (dof, weight)) = (view.length(view.end()), view.leading());
+                let end = usize::from(lower < upper && upper - length < length - lower);
+                let (sign, unit) = (ENDS[end].0, weight * step.joint_unit(member, dof));
+                let multiple =
+                    if lower == upper { OPTIONS.bilateral_penalty } else { OPTIONS.unilateral_penalty };
+                let correction = Correction {
+                    gap: (sign * (length - [lower, upper][end])).min(unit),
+                    is_bilateral: lower == upper,
+                    tolerance: view.tolerance(),
+                    widest: OPTIONS.widest_projection * unit,
+                    penalty: view.penalty(multiple, rows.warm[end].stiffness),
+                    label: Label::Joint("a tendon or an equality on", member, dof),
+                };
+                projection.add_gear(view.weights(view.end(), sign), correction);
+            }
+        }
+    }
+
+    fn forget(&mut self, mechanism: usize) {
+        self.rows[mechanism].fill(Rows::default());
+    }
+}

@@ -1,0 +1,311 @@
+//! The keys of a scene that its world and its MJCF robots stand for: places, devices and closures. The scene's own keys win.
+
+use std::collections::HashMap;
+use std::sync::Arc;
+
+use toml::{Table, Value, toml};
+
+use super::Scene;
+use super::descriptions::Descriptions;
+use super::plugins::{self, fill, list, nested};
+use super::settings::{RobotSettings, Settings};
+use crate::dynamics::Base;
+use crate::input::{Diagnostic, Problem, suggest};
+use crate::model::{Device, Keyframe, Reads, Robot, Setup, WorldFile};
+use crate::spatial::{Twist, Vec3, rpy};
+
+/// The kinds that take a joint for themselves.
+const JOINT_ACTUATORS: [&str; 5] = ["torque", "position_servo", "velocity_servo", "dc_motor", "brake"];
+/// The keys that give an object a shape of its own.
+const SHAPE_KEYS: [&str; 6] = ["shape", "size", "radius", "length", "mesh", "heights"];
+
+/// Whether a world's model needs to be a robot: it has joints, or devices that an object cannot carry.
+pub fn is_robot(model: &Robot) -> bool {
+    let needs_robot =
+        |device: &Device| device.is_actuator || device.keys["kind"].as_str() == Some("force_torque");
+    model.moving_joints() > 0
+        || plugins::first_marine(model).is_some()
+        || model.setup.iter().flat_map(|setup| &setup.devices).any(needs_robot)
+}
+
+fn gravity(scene: &Table, gravity: Option<Vec3>) -> Table {
+    let is_in_orbit = scene.get("environment").is_some_and(|own| own.get("orbit").is_some());
+    let keys = gravity.filter(|_| !is_in_orbit).map(|own| ("gravity".to_owned(), list(own.iter().copied())));
+    nested(&["environment"], keys.into_iter().collect())
+}
+
+/// Gives each of a world's models a table, unless the scene has another robot or object of its name.
+pub fn add_world(
+    world: &WorldFile,
+    scene: &mut Table,
+    warnings: &mut Vec<Diagnostic>,
+) -> Result<(), Problem> {
+    let (water, dry) = plugins::of_world(world, scene, warnings)?;
+    for model in &world.models {
+        let given = |table: &str| scene.get(table)?.get(model.name())?.as_table();
+        let (table, own) = match (given("robots"), given("objects")) {
+            (Some(own), _) if own.contains_key("urdf") => continue,
+            (None, Some(own)) if SHAPE_KEYS.iter().any(|key| own.contains_key(*key)) => continue,
+            (None, Some(own)) => ("objects", Some(own)),
+            (own, _) => (if own.is_some() || is_robot(model) { "robots" } else { "objects" }, own),
+        };
+        let (name, is_marine) = (model.name(), table == "robots" && plugins::first_marine(model).is_some());
+        let mut keys = toml! { model = name };
+        if own.is_none_or(|own| !own.contains_key("model")) {
+            keys.extend(is_marine.then(|| ("plugins".to_owned(), true.into())));
+            for (_, link) in model.links().filter(|(_, link)| !link.collisions.is_empty() && dry(model, link))
+            {
+                let path = if table == "robots" { &["links", &link.name, "fluid"][..] } else { &["fluid"] };
+                let mut fluid = toml! { volume = 0.0 };
+                fluid.extend(
+                    ["added_mass", "linear_damping"]
+                        .map(|key| (key.to_owned(), list([0.0; 6])))
+                        .into_iter()
+                        .filter(|_| !is_marine),
+                );
+                fill(&mut keys, nested(path, fluid));
+            }
+        }
+        fill(scene, nested(&[table, name], keys));
+    }
+    let gravity = gravity(scene, world.gravity);
+    fill(scene, gravity);
+    fill(scene, water);
+    Ok(())
+}
+
+/// The keyframe of this name, or by default `home` or else the first. An empty name means none.
+pub fn keyframe<'a>(setup: &'a Setup, name: Option<&str>) -> Result<Option<&'a Keyframe>, Problem> {
+    let named = |name: &str| setup.keyframes.iter().find(|own| own.name == name);
+    match name {
+        None => Ok(named("home").or(setup.keyframes.first())),
+        Some("") => Ok(None),
+        Some(name) => named(name).map(Some).ok_or_else(|| {
+            Problem::at("keyframe", format!("there is no keyframe `{name}`"))
+                .help(suggest(name, setup.keyframes.iter().map(|own| &own.name)))
+        }),
+    }
+}
+
+/// A robot or an object whose description has a [`Setup`].
+struct Member<'a> {
+    name: &'a str,
+    /// Its model's name in its file.
+    model: String,
+    setup: Arc<Setup>,
+    /// An object has none.
+    robot: Option<&'a RobotSettings>,
+    is_of_world: bool,
+}
+
+struct Joiner<'a> {
+    scene: &'a Scene,
+    settings: &'a Settings,
+    members: &'a [Member<'a>],
+    /// How many members have a device or a closure, by its table and its name.
+    uses: HashMap<(&'static str, &'a str), usize>,
+}
+
+fn table_of(device: &Device) -> &'static str {
+    if device.is_actuator { "actuators" } else { "sensors" }
+}
+
+impl Member<'_> {
+    fn table(&self) -> &'static str {
+        if self.robot.is_some() { "robots" } else { "objects" }
+    }
+
+    fn is_locked(&self, joint: &String) -> bool {
+        self.robot.and_then(|robot| robot.joints.get(joint)).is_some_and(|own| own.locked)
+    }
+}
+
+impl Joiner<'_> {
+    /// One that several members have starts with its member's.
+    fn name(&self, member: &Member<'_>, table: &'static str, name: &str) -> String {
+        if self.uses.get(&(table, name)) > Some(&1) {
+            format!("{}_{name}", member.name)
+        } else {
+            name.to_owned()
+        }
+    }
+
+    /// The key of a link that a member's file names, if its model is in the scene.
+    fn link(&self, member: &Member<'_>, [model, link]: &[String; 2]) -> Option<String> {
+        let is_other = |own: &&Member<'_>| {
+            member.is_of_world && own.is_of_world && own.name == model && own.model == *model
+        };
+        let owner = if member.model == *model { member } else { self.members.iter().find(is_other)? };
+        Some(format!("{}.{}.links.{link}", owner.table(), owner.name))
+    }
+
+    /// Whether one of the scene's own actuators takes a joint.
+    fn is_driven(&self, member: &Member<'_>, joint: &str) -> bool {
+        self.settings.actuators.values().any(|own| {
+            let text = |key| own.get(key).and_then(Value::as_str);
+            text("kind").is_some_and(|kind| JOINT_ACTUATORS.contains(&kind))
+                && text("robot").is_none_or(|robot| robot == member.name)
+                && own
+                    .get("joints")
+                    .and_then(Value::as_array)
+                    .is_none_or(|all| all.iter().any(|own| own.as_str() == Some(joint)))
+        })
+    }
+
+    /// Whether the scene has no use for a device, or has another kind under its name.
+    fn is_displaced(&self, member: &Member<'_>, device: &Device) -> bool {
+        let is_driven = device.is_actuator && device.joints.iter().any(|joint| self.is_driven(member, joint));
+        let is_locked =
+            !device.keys.contains_key("tendon") && device.joints.iter().any(|joint| member.is_locked(joint));
+        let kind =
+            self.scene.value(&[table_of(device), &self.name(member, table_of(device), &device.name), "kind"]);
+        is_driven || is_locked || kind.is_some_and(|kind| *kind != device.keys["kind"])
+    }
+
+    fn device(&self, member: &Member<'_>, device: &Device, key: Option<&Keyframe>) -> Option<Table> {
+        let mut keys = Some(device.keys.clone()).filter(|_| !self.is_displaced(member, device))?;
+        let carrier =
+            (if member.robot.is_some() { "robot" } else { "object" }.to_owned(), member.name.into());
+        match &device.reads {
+            None => keys.extend([carrier]),
+            Some(Reads::Reference(link)) => {
+                keys.extend([carrier, ("reference".to_owned(), self.link(member, link)?.into())])
+            }
+            Some(Reads::State(signal)) => {
+                keys.extend([("of".to_owned(), format!("robots.{}.{signal}", member.name).into())])
+            }
+            Some(Reads::Actuator(name, quantity)) => {
+                let mut all = member.setup.devices.iter();
+                all.find(|own| own.is_actuator && own.name == *name)
+                    .filter(|own| !self.is_displaced(member, own))?;
+                keys.insert(
+                    "of".to_owned(),
+                    format!("actuators.{}.{quantity}", self.name(member, "actuators", name)).into(),
+                );
+            }
+        }
+        let mut states = key.iter().flat_map(|key| &key.actuators).filter(|_| device.is_actuator);
+        if let Some(&(_, command, activation)) = states.find(|own| own.0 == device.name) {
+            keys.insert("command".to_owned(), command.into());
+            keys.extend(activation.map(|own| ("activation".to_owned(), own.into())));
+        }
+        Some(nested(&[table_of(device), &self.name(member, table_of(device), &device.name)], keys))
+    }
+
+    /// The keys of its own table.
+    fn place(&self, member: &Member<'_>, key: Option<&Keyframe>) -> Table {
+        let (setup, given) = (&member.setup, |key| self.scene.value(&[member.table(), member.name, key]));
+        let (pose, velocity) =
+            key.and_then(|key| key.base).unwrap_or((setup.world_from_root, Twist::default()));
+        let mut vectors = vec![("position", pose.translation.vector), ("rpy", rpy(&pose.rotation))];
+        let (keyframe, self_collision) = (key.map_or("", |key| &key.name), setup.self_collision);
+        let (base, fixed) = (if setup.floats { "floating" } else { "fixed" }, !setup.floats);
+        let (mut keys, floats) = match member.robot {
+            Some(robot) => (
+                toml! { base = base  self_collision = self_collision  keyframe = keyframe },
+                given("base").is_none() || robot.base == Base::Floating,
+            ),
+            None => (toml! { fixed = fixed }, given("fixed").and_then(Value::as_bool) != Some(true)),
+        };
+        vectors.extend(
+            [("linear_velocity", velocity.linear), ("angular_velocity", velocity.angular)]
+                .into_iter()
+                .filter(|_| floats),
+        );
+        keys.extend(vectors.into_iter().map(|(key, vector)| (key.to_owned(), list(vector.iter().copied()))));
+        keys
+    }
+
+    fn add(
+        &self,
+        member: &Member<'_>,
+        table: &mut Table,
+        warnings: &mut Vec<Diagnostic>,
+    ) -> Result<(), Problem> {
+        let shared = self.settings.keyframe.as_deref().filter(|_| !member.setup.keyframes.is_empty());
+        let key = match member.robot.and_then(|robot| robot.keyframe.as_deref()) {
+            None => keyframe(&member.setup, shared)?,
+            own => keyframe(&member.setup, own).map_err(|problem| problem.under(&["robots", member.name]))?,
+        };
+        fill(table, nested(&[member.table(), member.name], self.place(member, key)));
+        fill(table, gravity(self.scene.table(), member.setup.gravity));
+        member
+            .setup
+            .devices
+            .iter()
+            .filter_map(|device| self.device(member, device, key))
+            .for_each(|more| fill(table, more));
+        for tie in &member.setup.ties {
+            let Some(links) =
+                tie.links.iter().map(|link| self.link(member, link)).collect::<Option<Vec<_>>>()
+            else {
+                let cause = format!(
+                    "the equality `{}` is left out, since only `{}` of its two bodies is here",
+                    tie.name, member.name
+                );
+                let warning = Diagnostic::warning(cause).help("name the file as the scene's `world`");
+                warnings
+                    .push(self.scene.locate(Problem::from(warning).under(&[member.table(), member.name])));
+                continue;
+            };
+            let (axes, closed) = (if tie.holds_attitude { "x,y,z,rx,ry,rz" } else { "x,y,z" }, tie.is_closed);
+            let keys = toml! { links = links  axes = axes  closed = closed };
+            fill(table, nested(&["closures", &self.name(member, "closures", &tie.name)], keys));
+        }
+        Ok(())
+    }
+}
+
+/// The scene's table with what its robots' and objects' descriptions say of them, if any says something.
+pub fn with_setups(
+    scene: &Scene,
+    settings: &Settings,
+    descriptions: &mut Descriptions,
+    warnings: &mut Vec<Diagnostic>,
+) -> Result<Option<Table>, Problem> {
+    let (mut members, mut needs_rk4) = (Vec::new(), false);
+    let mut enlist = |name, described: &Robot, robot: Option<_>, is_of_world| {
+        needs_rk4 |= described.setup.is_some() || described.joints().any(|(_, joint)| joint.cone.is_some());
+        let model = described.name().to_owned();
+        members.extend(described.setup.clone().map(|setup| Member {
+            name,
+            model,
+            setup,
+            robot,
+            is_of_world,
+        }));
+    };
+    for (name, robot) in &settings.robots {
+        enlist(name, descriptions.robot(scene, (name, robot), warnings)?, Some(robot), robot.urdf.is_empty());
+    }
+    for (name, model) in
+        settings.objects.iter().filter_map(|(name, object)| Some((name, object.model.as_ref()?)))
+    {
+        enlist(
+            name,
+            descriptions.model(model).map_err(|problem| problem.under(&["objects", name]))?,
+            None,
+            true,
+        );
+    }
+    if settings.keyframe.as_deref().is_some_and(|name| !name.is_empty())
+        && members.iter().all(|own| own.setup.keyframes.is_empty())
+    {
+        return Err(Problem::at("keyframe", "nothing in this scene has keyframes").help("remove the key"));
+    }
+    if !needs_rk4
+        && settings.robots.values().flat_map(|robot| robot.joints.values()).all(|joint| joint.gear.is_none())
+    {
+        return Ok(None);
+    }
+    let mut uses = HashMap::new();
+    for Member { setup, .. } in &members {
+        let devices = setup.devices.iter().map(|device| (table_of(device), device.name.as_str()));
+        let ties = setup.ties.iter().map(|tie| ("closures", tie.name.as_str()));
+        devices.chain(ties).for_each(|key| *uses.entry(key).or_default() += 1);
+    }
+    let (joiner, mut table) = (Joiner { scene, settings, members: &members, uses }, scene.table().clone());
+    members.iter().try_for_each(|member| joiner.add(member, &mut table, warnings))?;
+    fill(&mut table, nested(&["simulation"], toml! { integrator = "rk4" }));
+    Ok(Some(table))
+}

@@ -1,0 +1,63 @@
+//! The key light, and the lamps of the scene's world.
+
+use std::f32::consts::{FRAC_PI_2, PI};
+use std::sync::Arc;
+
+use bevy::prelude::*;
+
+use super::point;
+use crate::model::Light;
+use crate::viewer::Viewer;
+
+/// In lx.
+const KEY_ILLUMINANCE: f32 = 2300.0;
+/// More lamps than this are not drawn.
+const MOST_LAMPS: usize = 16;
+
+/// A light that follows the scene.
+#[derive(Component)]
+pub struct Lamp;
+
+/// The world's first distant light takes the place of the key light. Files give brightness in no physical unit, so each lamp is
+/// half as bright as that on the plane z = 0 below it.
+pub fn build(
+    mut commands: Commands,
+    viewer: Res<Viewer>,
+    lamps: Query<Entity, With<Lamp>>,
+    mut shown: Local<Option<Arc<[Light]>>>,
+) {
+    let Some(lights) = viewer.desk.as_ref().map(|desk| &desk.bench.physics().environment().lights) else {
+        return;
+    };
+    if shown.replace(Arc::clone(lights)).as_ref() == Some(lights) {
+        return;
+    }
+    lamps.iter().for_each(|lamp| commands.entity(lamp).despawn());
+    let aimed = |place: Vec3, along: Vec3| {
+        Transform::from_translation(place).looking_to(along, along.any_orthonormal_vector())
+    };
+    let tint = |light: &Light| Color::srgb_from_array(light.colour);
+    let sun = lights.iter().find(|light| light.position.is_none());
+    let key = DirectionalLight {
+        illuminance: KEY_ILLUMINANCE,
+        color: sun.map_or(Color::WHITE, tint),
+        shadow_maps_enabled: true,
+        ..default()
+    };
+    commands.spawn((
+        Lamp,
+        key,
+        aimed(Vec3::ZERO, sun.map_or(Vec3::new(-0.35, 0.55, -1.0).normalize(), |sun| point(&sun.direction))),
+    ));
+    for (light, place) in
+        lights.iter().filter_map(|light| Some((light, point(&light.position?)))).take(MOST_LAMPS)
+    {
+        let (color, height) = (tint(light), place.z.abs().max(1.0));
+        let (intensity, range) = (KEY_ILLUMINANCE / 2.0 * 4.0 * PI * height * height, 20.0 * height);
+        let mut lamp = commands.spawn((Lamp, aimed(place, point(&light.direction))));
+        match light.cutoff.map(|cutoff| (cutoff as f32).clamp(0.01, 0.99 * FRAC_PI_2)) {
+            Some(outer_angle) => lamp.insert(SpotLight { color, intensity, range, outer_angle, ..default() }),
+            None => lamp.insert(PointLight { color, intensity, range, ..default() }),
+        };
+    }
+}
