@@ -1,16 +1,19 @@
 //! Gives some bytes to each reader that we wrote, in memory alone. Any result will do, but no panic, hang or flood.
 
 use std::path::Path;
+use std::sync::Arc;
 
 use farhand::dynamics::{Base, Kinematics, State, Tree};
 use farhand::input::{Columns, Diagnostic, Memory, escape_markup};
 use farhand::model::{
     MeshOptions, Packages, TerrainOptions, UrdfOptions, read_mesh, read_terrain, read_urdf,
 };
+use farhand::scene::{Scene, Spawner};
 use farhand::spatial::{Pose, Vec3};
 use farhand::study::Plan;
 
-const NEIGHBOURS: [(&str, &str); 2] = [
+const NEIGHBOURS: [(&str, &str); 3] = [
+    ("part.xml", "<mujoco><body name='part'><joint name='hinge'/><geom size='0.1'/></body></mujoco>"),
     ("values.yaml", "sizes: {1: 0.5, 2: 3}\nlegs: [front, rear]\nturn: !degrees 90"),
     (
         "tool.sdf",
@@ -55,8 +58,24 @@ pub fn expression(bytes: &[u8]) {
     xacro(format!("<robot name='r' xmlns:xacro='x'>{values}<link name=\"${{{text}}}\"/></robot>").as_bytes());
 }
 
+/// Takes a file as a scene's world.
+fn world(name: &str, bytes: &[u8]) {
+    let mut files = store(name, bytes);
+    files.add("scene.toml", format!("format = 1\nworld = '{name}'").into_bytes()).expect("it is small");
+    let mut warnings = Vec::new();
+    let scene = Scene::open_in(Arc::new(files), Path::new("scene.toml"));
+    scene.and_then(|scene| Spawner::default().spawn(&scene, &mut warnings)).err().inspect(say);
+    warnings.iter().for_each(say);
+}
+
 pub fn sdf(bytes: &[u8]) {
     description("r.sdf", bytes);
+    world("r.sdf", bytes);
+}
+
+pub fn mjcf(bytes: &[u8]) {
+    description("r.xml", bytes);
+    world("r.xml", bytes);
 }
 
 pub fn collada(bytes: &[u8]) {

@@ -22,9 +22,31 @@ SDF = """<sdf version="1.9"><world name="w"><model name="r" canonical_link="a"><
 <limit><lower>-1</lower><upper>1</upper></limit></axis></joint>
 <joint name="k" type="{kind}"><parent>f</parent><child>t::grip</child><gearbox_reference_body>a</gearbox_reference_body>
 <axis><mimic joint="j"><multiplier>2</multiplier></mimic></axis><axis2><xyz>1 0 0</xyz></axis2></joint>
-<joint name="l" type="{kind}"><parent>world</parent><child>t::mount</child></joint></model></world></sdf>"""
-SHAPES = ["<box><size>1 2 3</size></box>", "<cone/>", "<ellipsoid/>", "<plane/>", "<capsule/>", "<sphere/>"]
-KINDS = ["revolute", "prismatic", "fixed", "ball", "universal", "gearbox"]
+<joint name="l" type="{kind}"><parent>world</parent><child>t::mount</child></joint></model>
+<frame name="g"><pose relative_to="r::f">0 0 1 0 0 0</pose></frame><include><uri>model://sun</uri></include>
+<model name="s"><static>1</static><pose relative_to="g"/><link name="a"><collision><geometry>{shape}</geometry></collision>
+<sensor name="eye" type="lidar"><ray><scan><horizontal><samples>3</samples></horizontal></scan></ray></sensor>
+<sensor type="camera"/><light type="spot"/></link></model><state><model name="s"><pose>1 0 0 0 0 0</pose></model></state>
+<plugin filename="gz-sim-buoyancy-system"><enable>r</enable></plugin></world></sdf>"""
+MJCF = """<mujoco model="m"><compiler angle="radian" eulerseq="zYx" boundmass="0.1"/><option gravity="0 0 -1"/>
+<default><joint damping="1" armature="0.1"/><default class="a"><geom size=".1 .2 .3" condim="4"/><position kp="2"/>
+</default></default><asset><mesh name="m" vertex="0 0 0 1 0 0 0 1 0 0 0 1" scale="1 -1 1"/>
+<hfield name="h" nrow="2" ncol="2" size="1 1 1 1" elevation="0 1 2 3"/><material name="red" rgba="1 0 0 1"/></asset>
+<worldbody><light pos="0 0 3"/><geom name="floor" type="plane" size="1 1 1"/><geom type="hfield" hfield="h"/>
+<body name="a" pos="0 0 2" childclass="a"><freejoint/><geom name="g" type="{shape}" material="red"/><site name="s"/>
+<camera fovy="60"/><frame euler="1 2 3"><body name="b" quat="1 1 0 0"><joint name="j" range="-1 1" ref="0.2"/>
+<joint name="k" type="{kind}" springdamper="1 1"/><geom type="mesh" mesh="m"/><include file="part.xml"/></body></frame>
+</body><replicate count="2" offset="1 0 0"><body name="c" gravcomp="1"><joint type="slide"/>
+<inertial pos="0 0 0" mass="1" fullinertia="2 2 2 .1 0 0"/><geom size=".1" fromto="0 0 0 1 1 1" type="capsule"/>
+</body></replicate></worldbody><contact><pair geom1="floor" geom2="g"/><exclude body1="a" body2="b"/></contact>
+<tendon><fixed name="t" range="0 1" stiffness="1" springlength="0 1"><joint joint="j" coef="2"/></fixed></tendon>
+<equality><joint joint1="j" joint2="hinge" polycoef="0 1 {bend}"/><connect body1="a" body2="c0" anchor="0 0 1"/>
+<weld body1="part" body2="a" active="false"/></equality><actuator><position name="u" joint="j" dampratio="1"/>
+<general tendon="t" dyntype="filter" biastype="affine"/><motor site="s" gear="0 0 1 0 0 1"/></actuator>
+<sensor><gyro site="s"/><force site="s"/><framepos objtype="geom" objname="g" reftype="body" refname="c1"/>
+<actuatorfrc actuator="u"/><tendonpos tendon="t"/></sensor><keyframe><key ctrl="1 2 3" act="1"/></keyframe></mujoco>"""
+SHAPES = ["<box><size>1 2 3</size></box>", "<cone/>", "<ellipsoid/>", "<plane/>", "<capsule/>", "<sphere/>", "<heightmap/>"]
+KINDS = ["revolute", "prismatic", "fixed", "ball", "universal", "gearbox", "screw"]
 COLLADA = """<COLLADA><asset><unit meter="0.1"/><up_axis>Y_UP</up_axis></asset>
 <library_effects><effect id="e"><diffuse><color>1 0 0 1</color></diffuse></effect></library_effects>
 <library_materials><material id="m"><instance_effect url="#e"/></material></library_materials>
@@ -47,6 +69,10 @@ SEEDS: dict[str, list[str]] = {
     "xacro": [Generator(seed).generate()["r.xacro"] for seed in range(60)],
     "expression": [Generator(seed).expression(kind, 3) for seed in range(60) for kind in TEMPLATES],
     "sdf": [SDF.format(shape=shape, kind=kind) for shape, kind in zip(SHAPES, KINDS)],
+    "mjcf": [
+        MJCF.format(shape=shape, kind=kind, bend=bend)
+        for shape, kind, bend in [("box", "ball", 0), ("ellipsoid", "slide", 1), ("cylinder", "hinge", 0)]
+    ],
     "collada": [COLLADA.format(kind=kind) for kind in ("triangles", "polylist", "polygons", "tristrips", "trifans")],
     "grid": [
         "0,1,2\n3,nan,5\n",

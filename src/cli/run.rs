@@ -15,6 +15,7 @@ use super::stopping::Stopping;
 use super::{Changes, Inputs, Status, spawn};
 use crate::control::events::occurrences;
 use crate::input::Diagnostic;
+use crate::physics::Integrator;
 use crate::record::{Check, Checks, Ending, Figure, Verdict, run_as_json};
 use crate::scene::{Scene, Spawner};
 use crate::simulation::Simulation;
@@ -187,10 +188,10 @@ fn summary(simulation: &Simulation, scene: &Scene, elapsed: Duration) -> String 
         time / wall
     );
     let pace = match scene.value(&["simulation", "integrator"]) {
-        Some(_) => pace,
-        None => format!(
+        None if physics.stepping().integrator == Integrator::Rapier => format!(
             "{pace}\n  the scene names no integrator, so `rapier` ran; `simulation.integrator = \"rk4\"` is more accurate"
         ),
+        _ => pace,
     };
     let mut fired: Vec<_> =
         occurrences(simulation).into_iter().filter_map(|event| Some((event.time?, event.name))).collect();

@@ -3,7 +3,7 @@
 use std::fmt;
 
 use super::Physics;
-use super::state::{Account, Held, Integrator, Mechanism, MechanismId, World};
+use super::state::{Account, Contact, Held, Integrator, Mechanism, MechanismId, Part, World};
 
 /// The share of the energy that moved past which a residual is warned of.
 const TOLERATED: f64 = 0.02;
@@ -224,6 +224,29 @@ impl Physics {
         let audit = &mut self.audit;
         (audit.is_open, audit.last_supplied, audit.peak_kinetic) =
             (true, 0.0, audit.peak_kinetic.max(kinetic));
+    }
+
+    /// MJCF's contacts are soft, so its keyframes start a few millimetres inside the floor. The energy that lifts a model out
+    /// of that comes from the start that it was given, and is booked as supplied.
+    pub(super) fn book_emergence(&mut self) {
+        /// What is still inside something after so many steps is stuck there.
+        const MOST_STEPS: u64 = 50;
+
+        let world = &mut self.world;
+        let is_deep = |contact: &&Contact| contact.depth > world.stepping.tolerance.most_penetration;
+        let parts = world.contacts.iter().filter(is_deep).flat_map(|contact| contact.parts);
+        let is_soft = |part: &Part| {
+            !world.mechanisms[part.mechanism.0].robot().link(part.link).contact_rules.is_empty()
+        };
+        let deep = Vec::from_iter(
+            parts.filter(is_soft).map(|part| part.mechanism.0).filter(|_| world.steps < MOST_STEPS),
+        );
+        for &index in self.emerging.iter().flatten().chain(&deep) {
+            let energy: f64 = energies(&world.mechanisms[index], world).iter().sum();
+            let own = &mut world.mechanisms[index].account;
+            own.handed = energy + own.stored() - own.opening - own.supplied + own.dissipated() - own.received;
+        }
+        self.emerging = (!deep.is_empty()).then_some(deep);
     }
 
     #[inline]

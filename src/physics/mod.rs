@@ -82,6 +82,8 @@ pub struct Physics {
     held: Vec<HeldWrench>,
     /// The links whose weight is compensated.
     lifted: Arc<[Part]>,
+    /// The mechanisms from MJCF that have been inside something since the start, until there is none.
+    emerging: Option<Vec<usize>>,
 }
 
 impl Physics {
@@ -112,7 +114,18 @@ impl Physics {
                 .map(move |(link, _)| Part { mechanism, link })
         });
         let lifted = lifted.collect();
-        Self { world, closures: Vec::new(), shapes, objects, stepper, cables, audit, held, lifted }
+        Self {
+            world,
+            closures: Vec::new(),
+            shapes,
+            objects,
+            stepper,
+            cables,
+            audit,
+            held,
+            lifted,
+            emerging: Some(Vec::new()),
+        }
     }
 
     /// Advances by one timestep. After a divergence the state is still the last good one.
@@ -131,6 +144,9 @@ impl Physics {
             stepper.review_limits(&mut self.world);
         }
         self.cables.commit(&mut self.world);
+        if self.emerging.is_some() {
+            self.book_emergence();
+        }
         self.sum_accounts_if_due();
         (0..self.closures.len()).for_each(|index| self.break_if_overloaded(index));
         Ok(())

@@ -29,7 +29,14 @@ impl FromStr for Edit {
         };
         let (key, value) = text.split_once('=').ok_or_else(|| refuse("this has no `=`".to_owned()))?;
         let dotted = key.replace('[', ".").replace(']', "");
-        let key = Key::parse(&dotted).map_err(|_| refuse(format!("`{key}` is not a key")))?;
+        // Names from MJCF and SDF have `/`, `:` and spaces in them, and need no quotes for those.
+        let is_plain = |part: &str| !part.trim().is_empty() && !part.contains(['"', '\'']);
+        let unquoted =
+            || dotted.split('.').map(|part| is_plain(part).then(|| Key::new(part.trim()))).collect();
+        let key = Key::parse(&dotted)
+            .ok()
+            .or_else(unquoted)
+            .ok_or_else(|| refuse(format!("`{key}` is not a key")))?;
         let value = value.trim();
         let value = match value.parse::<toml::Value>() {
             Ok(value) => value,

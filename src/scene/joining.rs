@@ -34,13 +34,25 @@ fn gravity(scene: &Table, gravity: Option<Vec3>) -> Table {
     nested(&["environment"], keys.into_iter().collect())
 }
 
+/// Fills in the scene's keys. In some tables, what a file has keeps the file's order and comes first, whichever of it the scene changes.
+fn join(scene: &mut Table, described: Table, ordered: &[&str]) {
+    for &name in ordered {
+        if let (Some(Value::Table(own)), Some(Value::Table(more))) = (scene.get_mut(name), described.get(name)) {
+            let places = more.keys().map(|key| (key.clone(), Table::new().into())).collect();
+            let written = std::mem::replace(own, places);
+            own.extend(written);
+        }
+    }
+    fill(scene, described);
+}
+
 /// Gives each of a world's models a table, unless the scene has another robot or object of its name.
 pub fn add_world(
     world: &WorldFile,
     scene: &mut Table,
     warnings: &mut Vec<Diagnostic>,
 ) -> Result<(), Problem> {
-    let (water, dry) = plugins::of_world(world, scene, warnings)?;
+    let (mut described, dry) = plugins::of_world(world, scene, warnings)?;
     for model in &world.models {
         let given = |table: &str| scene.get(table)?.get(model.name())?.as_table();
         let (table, own) = match (given("robots"), given("objects")) {
@@ -66,11 +78,10 @@ pub fn add_world(
                 fill(&mut keys, nested(path, fluid));
             }
         }
-        fill(scene, nested(&[table, name], keys));
+        fill(&mut described, nested(&[table, name], keys));
     }
-    let gravity = gravity(scene, world.gravity);
-    fill(scene, gravity);
-    fill(scene, water);
+    fill(&mut described, gravity(scene, world.gravity));
+    join(scene, described, &["robots", "objects"]);
     Ok(())
 }
 
@@ -305,7 +316,8 @@ pub fn with_setups(
         devices.chain(ties).for_each(|key| *uses.entry(key).or_default() += 1);
     }
     let (joiner, mut table) = (Joiner { scene, settings, members: &members, uses }, scene.table().clone());
-    members.iter().try_for_each(|member| joiner.add(member, &mut table, warnings))?;
-    fill(&mut table, nested(&["simulation"], toml! { integrator = "rk4" }));
+    let mut described = nested(&["simulation"], toml! { integrator = "rk4" });
+    members.iter().try_for_each(|member| joiner.add(member, &mut described, warnings))?;
+    join(&mut table, described, &["sensors", "actuators", "closures"]);
     Ok(Some(table))
 }

@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 use std::sync::Arc;
 
-use crate::dynamics::State;
+use crate::dynamics::{State, Tree};
 use crate::environment::Environment;
 use crate::input::{Diagnostic, Problem};
 use crate::model::LinkId;
@@ -13,6 +13,14 @@ use crate::spatial::Vec3;
 fn overlapping(physics: &Physics) -> BTreeSet<[LinkId; 2]> {
     let deep = physics.overlaps().filter(|(_, depth)| *depth > physics.stepping().tolerance.most_penetration);
     deep.map(|([first, second], _)| [first.link.min(second.link), first.link.max(second.link)]).collect()
+}
+
+/// How many degrees of freedom are between two links.
+fn freedom(tree: &Tree, links: [LinkId; 2]) -> usize {
+    let [first, second] = links.map(|link| {
+        BTreeSet::from_iter(tree.ancestors(tree.frame(link).body).flat_map(|body| body.dofs.clone()))
+    });
+    first.symmetric_difference(&second).count()
 }
 
 /// Excludes from a robot's self-collision the pairs that overlap both at its start and with its joints at zero, and warns of them.
@@ -31,7 +39,10 @@ pub fn exclude_built_in(
         (vec![robot.clone()], Stepping { integrator: Integrator::Rk4, ..Stepping::default() });
     let shapes = SharedShapes::new(&alone, meshes);
     let mut physics = Physics::sharing(alone, &shapes, Environment::new(Vec3::zeros()), stepping);
-    let at_start = overlapping(&physics);
+    // MJCF has its own words for what never touches, so only links that may be unable to part are left out.
+    let (mut at_start, is_mjcf) =
+        (overlapping(&physics), robot.robot().links().any(|(_, link)| !link.contact_rules.is_empty()));
+    at_start.retain(|pair| !is_mjcf || freedom(robot.tree(), *pair) < 6);
     if at_start.is_empty() {
         return Ok((robot, None));
     }

@@ -7,13 +7,14 @@ use toml::{Table, Value, toml};
 
 use super::attributes::{Attributes, Outcome};
 use super::defaults::{File, MAIN};
+use super::mobility::Mobilities;
 use super::models::{JointKey, Models};
 use super::tendons::Tendons;
 use crate::model::names::Taken;
 use crate::model::notes::Notes;
 use crate::model::robot::JointKind;
 use crate::model::setup::Device;
-use crate::spatial::{Inertia, Vec3, transform_point};
+use crate::spatial::Vec3;
 
 /// One of the file's actuators, whether or not it is simulated.
 pub struct Actuator {
@@ -118,23 +119,6 @@ struct Transmission {
     range: Option<[f64; 2]>,
 }
 
-/// The inertia that a joint moves when all others are held, with every joint at its `ref`.
-fn held_inertia(models: &Models<'_>, key: JointKey) -> f64 {
-    let (joint, bodies) = (models.joint(key), &models.bodies.all);
-    let pose = &bodies[key.0].world_from_body;
-    let (axis, pivot) = (pose.rotation * joint.axis, transform_point(pose, &joint.pivot));
-    let beyond = bodies[key.0 + 1..].iter().take_while(|body| body.parent >= key.0);
-    let inertias = [&bodies[key.0]]
-        .into_iter()
-        .chain(beyond)
-        .map(|body| body.inertia.inertia().transformed(&body.world_from_body));
-    let turned = |own: Inertia| axis.dot(&(own.rotational_about(&pivot) * axis));
-    joint.armature
-        + inertias
-            .map(|own| if joint.kind == JointKind::Prismatic { own.mass } else { turned(own) })
-            .sum::<f64>()
-}
-
 /// The error is the name of what is not simulated, unless that has been named already.
 fn transmission(
     own: &Attributes<'_>,
@@ -190,16 +174,15 @@ fn keys(
     own: &Attributes<'_>,
     law: &Law,
     through: &Transmission,
-    (file, models): (File<'_>, &Models<'_>),
+    (file, models, mobilities): (File<'_>, &Models<'_>, &mut Mobilities),
 ) -> Outcome<Table> {
     let gain = if law.types[1] == "affine" { law.gain } else { [law.gain[0], 0.0, 0.0] };
     let mut bias = if law.types[2] == "affine" { law.bias } else { [0.0; 3] };
     let (is_servo, gear) =
         (law.gain[0] == -law.bias[1], own.numbers("gear", [1.0, 0.0, 0.0, 0.0, 0.0, 0.0])?[0]);
     if is_servo && bias[2] > 0.0 {
-        let terms = through.terms.iter().filter(|term| term.1 * gear != 0.0);
-        let mass: f64 =
-            terms.map(|&(joint, weight)| held_inertia(models, joint) / (weight * gear).powi(2)).sum();
+        let terms = Vec::from_iter(through.terms.iter().map(|&(joint, weight)| (joint, weight * gear)));
+        let mass = mobilities.mass_along(models, &terms)?;
         bias[2] *= -2.0 * (gain[0] * mass).max(0.0).sqrt();
     }
     let (share, integrates) = (own.size("inheritrange", 0.0)?, law.types[0] == "integrator");
@@ -240,6 +223,14 @@ fn keys(
     Ok(keys)
 }
 
+/// Whether an actuator on a tendon or a site loads a joint that limits the effort of all actuators.
+fn meets_joint_limit(own: &Attributes<'_>, through: &Transmission, models: &Models<'_>) -> bool {
+    let (all, site) = (&models.bodies.all, own.text("site").and_then(|name| models.bodies.sites.get(name)));
+    let carriers = std::iter::successors(site.map(|site| site.0), |&body| (body > 0).then(|| all[body].parent));
+    let pulled = through.terms.iter().filter(|_| own.text("tendon").is_some()).map(|term| models.joint(term.0));
+    carriers.flat_map(|body| &all[body].joints).chain(pulled).any(|joint| joint.effort_range.is_some())
+}
+
 /// Gives a joint or a tendon the damping and the rotor's inertia of an actuator on it.
 fn add_losses(
     own: &Attributes<'_>,
@@ -273,6 +264,12 @@ pub fn read(
     let switched_off = file.compiler.options.list("actuatorgroupdisable")?;
     for tag in tags() {
         let own = file.defaults.over(tag, "actuator", MAIN)?;
+        add_losses(&own, own.numbers("gear", [1.0; 6])?[0], (tendons, models), notes)?;
+    }
+    let mut mobilities = Mobilities::default();
+    mobilities.tune_springs(models)?;
+    for tag in tags() {
+        let own = file.defaults.over(tag, "actuator", MAIN)?;
         let mut law = Law {
             types: ["none", "fixed", "none"],
             time_constant: 1.0,
@@ -290,7 +287,6 @@ pub fn read(
             file: tag.file().to_owned(),
         };
         let gear = own.numbers("gear", [1.0, 0.0, 0.0, 0.0, 0.0, 0.0])?;
-        add_losses(&own, gear[0], (tendons, models), notes)?;
         match (other, transmission(&own, gear, (tendons, models))?) {
             (Some("muscle"), _) => _ = notes.unsimulated.insert("muscles".to_owned()),
             (Some(kind), _) if tag.name == "general" => {
@@ -300,11 +296,8 @@ pub fn read(
             (_, Err(feature)) => notes.unsimulated.extend(feature.map(str::to_owned)),
             _ if !file.compiler.has("actuation") || switched_off.contains(&own.number("group", 0.0)?) => {}
             (_, Ok(through)) => {
-                let is_bounded = |term: &(JointKey, f64)| models.joint(term.0).effort_range.is_some();
-                if own.text("tendon").is_some() && through.terms.iter().any(is_bounded) {
-                    notes
-                        .unsimulated
-                        .insert("a joint's `actuatorfrcrange` on what tendons give it".to_owned());
+                if meets_joint_limit(&own, &through, models) {
+                    notes.unsimulated.insert("a joint's `actuatorfrcrange` on what tendons and sites give it".to_owned());
                 }
                 let name = actuator
                     .written
@@ -312,7 +305,7 @@ pub fn read(
                     .map_or_else(|| names.fresh(&through.name), |name| named.fresh(name));
                 let joints = through.terms.iter().map(|term| models.joint(term.0).name.clone());
                 let joints = joints.chain(own.text("joint").map(str::to_owned)).collect();
-                let keys = keys(&own, &law, &through, (file, models))?;
+                let keys = keys(&own, &law, &through, (file, models, &mut mobilities))?;
                 let device = Device { is_actuator: true, joints, ..Device::sensor(name.clone(), keys) };
                 models.drafts[through.model].setup.devices.push(device);
                 actuator.device = Some((through.model, name));

@@ -47,7 +47,7 @@ fn known(parent: &str, tag: &str) -> Option<&'static [&'static str]> {
         (_, "inertial") => &[POSE, "mass diaginertia fullinertia"],
         (_, "joint") => {
             &["type pos axis limited range actuatorfrclimited actuatorfrcrange stiffness ref springref \
-            armature damping frictionloss"]
+            armature damping frictionloss springdamper"]
         }
         (_, "geom") => &[
             POSE,
@@ -76,6 +76,7 @@ fn feature(tag: &Element) -> Option<String> {
         "sensor" | "attach" | "model" => return None,
         "spatial" => "spatial tendons".to_owned(),
         "muscle" => "muscles".to_owned(),
+        "adhesion" => "adhesion".to_owned(),
         "deformable" if tag.child("flex").is_none() => return None,
         "deformable" | "composite" | "flexcomp" | "flex" | "flexvert" | "flexstrain" => {
             "soft bodies".to_owned()

@@ -46,6 +46,8 @@ pub struct Bodies<'a> {
     pub sites: IndexMap<String, Frame>,
     pub cameras: Vec<(Option<String>, Frame, Attributes<'a>)>,
     pub lights: Vec<Light>,
+    /// Each joint that has a `springdamper`, with that, and with 1 for each of its spring and its damper that is switched on.
+    pub tuned: Vec<((usize, usize), [f64; 2], [f64; 2])>,
 }
 
 /// What a tag inherits from those round it.
@@ -107,8 +109,17 @@ impl<'a> Reader<'a, '_, '_> {
         if own.numbers("stiffness", [0.0; 3])?[0].min(own.numbers("damping", [0.0; 3])?[0]) < 0.0 {
             self.reading.notes.unsimulated.insert("a negative `stiffness` or `damping`".to_owned());
         }
+        let tuning = Some(own.sizes("springdamper", [0.0; 2])?).filter(|[time, ratio]| time * ratio > 0.0);
+        if let Some(tuning) = tuning.filter(|_| kind != JointKind::Floating) {
+            let key = (scope.body, self.bodies.all[scope.body].joints.len());
+            self.bodies.tuned.push((
+                key,
+                tuning,
+                ["spring", "damper"].map(|own| f64::from(compiler.has(own))),
+            ));
+        }
         if kind == JointKind::Floating {
-            let is_sprung = std::mem::take(&mut joint.stiffness) > 0.0;
+            let is_sprung = std::mem::take(&mut joint.stiffness) > 0.0 || tuning.is_some();
             self.reading.notes.unsimulated.extend(is_sprung.then(|| "the spring of a free joint".to_owned()));
             return Ok(joint);
         }
@@ -345,7 +356,7 @@ impl<'a> Bodies<'a> {
             weld: 0,
             tag: &file.document.root,
         };
-        let (geoms, sites, cameras, lights) = Default::default();
+        let (geoms, sites, cameras, lights, tuned) = Default::default();
         let pairs = file.document.section("contact");
         let mut reader = Reader {
             file,
@@ -355,7 +366,7 @@ impl<'a> Bodies<'a> {
                 .flat_map(|tag| [tag.attribute("geom1"), tag.attribute("geom2")])
                 .flatten()
                 .collect(),
-            bodies: Self { all: vec![world], geoms, sites, cameras, lights },
+            bodies: Self { all: vec![world], geoms, sites, cameras, lights, tuned },
             visited: 0,
         };
         let (scope, mut inner) =

@@ -18,13 +18,10 @@ pub struct Principal {
 
 impl Principal {
     /// By Jacobi's rotations, with the largest moment first.
-    ///
-    /// MuJoCo stops them at a product of inertia or a turn that it takes for none, and drops what is left. The same is done
-    /// here, since a model's mass matrix would otherwise differ from MuJoCo's in its sixth digit.
     pub fn of(inertia: &Inertia) -> Self {
-        const NEGLIGIBLE: f64 = 1e-12;
-        const MOST_ROTATIONS: usize = 500;
+        const MOST_ROTATIONS: usize = 100;
 
+        let rounding = 16.0 * f64::EPSILON * inertia.rotational.amax();
         let (mut axes, mut tensor) = (Rotation::identity(), inertia.rotational);
         for _ in 0..MOST_ROTATIONS {
             // Each axis is between the two whose product a turn about it takes out.
@@ -33,7 +30,7 @@ impl Principal {
                 (0..3).rev().max_by(|&a, &b| product(a).abs().total_cmp(&product(b).abs())).unwrap_or(0);
             let [first, second] = [1, 2].map(|ahead| tensor[((axis + ahead) % 3, (axis + ahead) % 3)]);
             let angle = libm::atan(2.0 * product(axis) / (first - second)) / 2.0;
-            if product(axis).abs() < NEGLIGIBLE || libm::cos(angle) > 1.0 - NEGLIGIBLE || angle.is_nan() {
+            if product(axis).abs() <= rounding || angle.is_nan() {
                 break;
             }
             axes *= turn(&Vec3::ith(axis, 1.0), angle);
@@ -41,7 +38,7 @@ impl Principal {
         }
         let mut moments = tensor.diagonal();
         for first in [0, 1, 0] {
-            if moments[first] + NEGLIGIBLE < moments[first + 1] {
+            if moments[first] + rounding < moments[first + 1] {
                 moments.swap_rows(first, first + 1);
                 axes *= turn(&Vec3::ith((first + 2) % 3, 1.0), FRAC_PI_2);
             }

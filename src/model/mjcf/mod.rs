@@ -10,6 +10,7 @@
 //! | `masses`, `assets`, `geoms` | inertia; meshes, height fields and materials; shapes |
 //! | `bodies` | the tree of bodies, with their joints and frames |
 //! | `models` | splits that into one robot or object for each part that moves by itself |
+//! | `mobility` | the mass that a joint meets |
 //! | `tendons`, `actuators`, `sensors`, `keyframes` | the other sections |
 
 mod actuators;
@@ -23,6 +24,7 @@ mod document;
 mod geoms;
 mod keyframes;
 mod masses;
+mod mobility;
 mod models;
 mod sensors;
 mod tendons;

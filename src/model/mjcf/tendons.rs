@@ -52,7 +52,7 @@ fn fixed(
     tendon.damping = own.sizes("damping", [0.0; 3])?[0] * on("damper");
     tendon.friction = own.size("frictionloss", 0.0)? * on("frictionloss");
     tendon.slack = match own.list("springlength")?[..] {
-        [] | [-1.0] | [-1.0, -1.0] => [written_length(&tendon, models); 2],
+        [] | [-1.0] | [-1.0, -1.0] => [tendon.length(|joint| models.joint(joint).rest); 2],
         [length] => [length; 2],
         [lower, upper] if lower <= upper => [lower, upper],
         _ => {
