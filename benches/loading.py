@@ -40,17 +40,42 @@ def sdf(count: int) -> str:
     return f'<sdf version="1.9"><model name="r"><link name="l0"><inertial/></link>{"".join(parts)}</model></sdf>'
 
 
+def mjcf(count: int) -> str:
+    """The limit on nesting keeps a chain short, so this is a star."""
+    bodies = (f'<body pos="{own / 10} 0 0"><joint/><geom size="0.02"/></body>' for own in range(count))
+    return f"<mujoco><worldbody><body>{''.join(bodies)}</body></worldbody></mujoco>"
+
+
+def world(count: int) -> str:
+    """Every other model is static."""
+    link = '<link name="l"><inertial/><collision name="c"><geometry><box/></geometry></collision></link>'
+    models = (
+        f'<model name="m{own}"><static>{own % 2}</static><pose>{own % 40 * 2} {own // 40 * 2} 0.5 0 0 0</pose>{link}</model>'
+        for own in range(count)
+    )
+    return f'<sdf version="1.9"><world name="w">{"".join(models)}</world></sdf>'
+
+
+def cell(path: Path) -> str:
+    seconds, megabytes = zip(*[watch("run", path, "--set", "simulation.duration=0") for _ in range(ROUNDS)])
+    return f"{median_and_spread([1e3 * one for one in seconds])}; {max(megabytes):.0f}"
+
+
 def rows(folder: Path) -> Iterator[list[str]]:
-    formats: dict[str, Callable[[int], str]] = {"urdf": urdf, "xacro": xacro, "sdf": sdf}
+    formats: dict[str, Callable[[int], str]] = {"urdf": urdf, "xacro": xacro, "sdf": sdf, "xml": mjcf}
     for name, text in formats.items():
         path, cells = folder / f"r.{name}", [f"`.{name}`"]
         for count in (19, 190, 1900):
             path.write_text(text(count))
-            seconds, megabytes = zip(*[watch("run", path, "--set", "simulation.duration=0") for _ in range(ROUNDS)])
-            cells.append(f"{median_and_spread([1e3 * one for one in seconds])}; {max(megabytes):.0f}")
+            cells.append(cell(path))
         yield cells
 
 
 def main() -> None:
     with tempfile.TemporaryDirectory() as folder:
         print_table(["ms; MB", "19 links", "190", "1900"], list(rows(Path(folder))))
+        path, cells = Path(folder) / "w.sdf", ["an SDF world"]
+        for count in (50, 500, 5000):
+            path.write_text(world(count))
+            cells.append(cell(path))
+        print_table(["ms; MB", "50 models", "500", "5000"], [cells])

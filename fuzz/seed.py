@@ -45,7 +45,15 @@ MJCF = """<mujoco model="m"><compiler angle="radian" eulerseq="zYx" boundmass="0
 <general tendon="t" dyntype="filter" biastype="affine"/><motor site="s" gear="0 0 1 0 0 1"/></actuator>
 <sensor><gyro site="s"/><force site="s"/><framepos objtype="geom" objname="g" reftype="body" refname="c1"/>
 <actuatorfrc actuator="u"/><tendonpos tendon="t"/></sensor><keyframe><key ctrl="1 2 3" act="1"/></keyframe></mujoco>"""
-SHAPES = ["<box><size>1 2 3</size></box>", "<cone/>", "<ellipsoid/>", "<plane/>", "<capsule/>", "<sphere/>", "<heightmap/>"]
+SHAPES = [
+    "<box><size>1 2 3</size></box>",
+    "<cone/>",
+    "<ellipsoid/>",
+    "<plane/>",
+    "<capsule/>",
+    "<sphere/>",
+    "<heightmap/>",
+]
 KINDS = ["revolute", "prismatic", "fixed", "ball", "universal", "gearbox", "screw"]
 COLLADA = """<COLLADA><asset><unit meter="0.1"/><up_axis>Y_UP</up_axis></asset>
 <library_effects><effect id="e"><diffuse><color>1 0 0 1</color></diffuse></effect></library_effects>

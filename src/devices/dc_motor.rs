@@ -69,8 +69,7 @@ impl Winding {
         [current, current * self.resistance + self.constant * speed]
     }
 
-    /// `last_effort` is what the joint was given through the last step.
-    fn motor(&self, voltage: f64, speed: f64, last_effort: f64) -> Motor {
+    fn motor(&self, voltage: f64, speed: f64) -> Motor {
         /// A joint that its gear's friction holds creeps at no more than this share of its speed with no load.
         const CREEP: f64 = 1e-6;
 
@@ -82,18 +81,16 @@ impl Winding {
             );
             Drive { velocity: free_speed, damping, bounds: [-most, most], ..Drive::default() }
         };
-        let (ahead, creep) = (speed * torque.signum(), CREEP * free_speed.abs());
-        let overcomes = last_effort * torque.signum() < self.efficiency * torque.abs();
-        if self.efficiency == 1.0 || ahead > 2.0 * creep || (ahead > -creep && overcomes) {
+        if self.efficiency == 1.0 || speed * torque >= 0.0 {
             return line(self.efficiency).into();
         }
         let drive = line(self.efficiency.recip());
         if torque * voltage <= 0.0 {
             return drive.into();
         }
-        // It resists in full until the joint stops, and there gives only what holds that.
-        let governor =
-            Governor { speed: creep.copysign(torque), damping: torque.abs() / (self.efficiency * creep) };
+        // As the joint stops, the torque falls steeply from the one law's to the other's.
+        let damping = (torque / free_speed).abs() * (self.efficiency.recip() - self.efficiency) / CREEP;
+        let governor = Governor { speed: self.efficiency * torque / damping, damping };
         let bounds = if torque > 0.0 { [0.0, drive.bounds[1]] } else { [drive.bounds[0], 0.0] };
         Motor { drive: Drive { bounds, ..drive }, governor: Some(governor) }
     }
@@ -228,14 +225,11 @@ fn actuate(
             .map_or(f64::INFINITY, |source| signals.get(wiring.sources()[source].voltage()));
         for winding in windings {
             winding.voltage = (supply > 0.0).then(|| winding.command.clamp(-supply, supply));
-            let (speed, effort) = (
-                physics.mechanism(*robot).state().velocity[winding.dof],
-                physics.mechanism(*robot).efforts()[winding.dof],
-            );
+            let speed = physics.mechanism(*robot).state().velocity[winding.dof];
             physics.set_motor(
                 *robot,
                 winding.dof,
-                winding.voltage.map_or_else(Motor::default, |own| winding.motor(own, speed, effort)),
+                winding.voltage.map_or_else(Motor::default, |own| winding.motor(own, speed)),
             );
         }
     }

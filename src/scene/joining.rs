@@ -37,7 +37,9 @@ fn gravity(scene: &Table, gravity: Option<Vec3>) -> Table {
 /// Fills in the scene's keys. In some tables, what a file has keeps the file's order and comes first, whichever of it the scene changes.
 fn join(scene: &mut Table, described: Table, ordered: &[&str]) {
     for &name in ordered {
-        if let (Some(Value::Table(own)), Some(Value::Table(more))) = (scene.get_mut(name), described.get(name)) {
+        if let (Some(Value::Table(own)), Some(Value::Table(more))) =
+            (scene.get_mut(name), described.get(name))
+        {
             let places = more.keys().map(|key| (key.clone(), Table::new().into())).collect();
             let written = std::mem::replace(own, places);
             own.extend(written);

@@ -131,6 +131,18 @@ impl Scene {
         Ok(Self { generated: true, ..Self::parse(files, Source { path: path.to_owned(), text })? })
     }
 
+    /// For a bare world in which the robot of the file's own name is given a `model`, the scene with that model alone.
+    fn narrowed(&self, settings: &Settings) -> Option<Self> {
+        settings
+            .robots
+            .get(&settings.title)
+            .filter(|robot| self.generated && robot.model.is_some() && robot.urdf.is_empty())?;
+        let mut alone = self.clone();
+        let file = alone.table.remove("world")?;
+        alone.table["robots"][&settings.title].as_table_mut()?.insert("urdf".to_owned(), file);
+        Some(alone)
+    }
+
     /// The scene with another text, and no changes made to that.
     #[cfg(feature = "viewer")]
     pub(crate) fn with_text(&self, text: String) -> Result<Self, Diagnostic> {

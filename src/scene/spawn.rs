@@ -93,6 +93,9 @@ impl Spawner {
     ) -> Result<(Cow<'a, Scene>, Settings), Diagnostic> {
         let (mut whole, mut settings, locate) =
             (Cow::Borrowed(scene), scene.settings()?, |problem| scene.locate(problem));
+        if let Some(alone) = scene.narrowed(&settings) {
+            (settings, whole) = (alone.settings()?, Cow::Owned(alone));
+        }
         self.descriptions.read_world(scene, &settings, warnings).map_err(locate)?;
         if let Some(world) = self.descriptions.world() {
             joining::add_world(world, &mut whole.to_mut().table, warnings).map_err(locate)?;

@@ -248,9 +248,15 @@ fn a_world_names_its_models_and_one_can_be_chosen() {
         "w.sdf",
         &format!("<sdf version='1.9'><world name='w'>{}{}</world></sdf>", model("rov"), model("buoy")),
     )]);
+    std::fs::write(folder.0.path().join("s.toml"), "format = 1\nrobots.w.urdf = 'w.sdf'").unwrap();
     assert_refused(
-        &folder.farhand("run w.sdf"),
-        &["`rov` and `buoy`", "robots.w.model = \"rov\"", "--model"],
+        &folder.farhand("run s.toml"),
+        &["`rov` and `buoy`", "robots.w.model = \"rov\"", "world ="],
+    );
+    let (whole, one) =
+        (folder.farhand("list w.sdf").stdout, folder.farhand("list w.sdf --set robots.w.model=rov").stdout);
+    assert!(
+        whole.contains("objects.buoy") && one.contains("robots.w.links.rov_hull") && !one.contains("buoy")
     );
     assert_refused(&folder.farhand("inspect w.sdf --model bouy"), &["`buoy`"]);
     assert_eq!(folder.farhand("inspect w.sdf --model buoy --json").json()["links"][0], "buoy_hull");

@@ -83,7 +83,9 @@ def test_a_seeded_model_starts_senses_and_moves_as_in_mujoco(seed, tmp_path):
             reading = np.array(simulation.read(f"sensors.{sensor.name}.{SIGNALS[kind]}"))
             sign = np.sign(reading @ sensor.data) if kind == "framequat" else 1
             assert miss(sign * reading, sensor.data) < 1e-8, sensor.name
-        simulation.step(5000, {f"actuators.{model.actuator(own).name}.command": data.ctrl[own] for own in range(model.nu)})
+        simulation.step(
+            5000, {f"actuators.{model.actuator(own).name}.command": data.ctrl[own] for own in range(model.nu)}
+        )
         mujoco.mj_step(model, data, 5000)
         # Forces that are held through a step err by its share of their time constants, which are 0.01 s or more.
         assert state_misses(simulation) < 1e-3
@@ -136,7 +138,7 @@ def test_a_legged_robot_stands_from_its_keyframe_for_ten_seconds(name):
 
 @needs_menagerie
 def test_the_panda_lifts_a_block(tmp_path):
-    block = '[objects.block]\nsize = [0.04, 0.04, 0.04]\nmass = 0.1\nposition = [0.55, 0, 0.02]'
+    block = "[objects.block]\nsize = [0.04, 0.04, 0.04]\nmass = 0.1\nposition = [0.55, 0, 0.02]"
     with farhand.Simulation(scene_round(MENAGERIE["franka_emika_panda"] / "scene.xml", tmp_path, block)) as simulation:
         arm = simulation.robot()
         attitude = simulation.read("robots.panda.links.hand.quaternion")

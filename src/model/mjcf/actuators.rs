@@ -226,8 +226,10 @@ fn keys(
 /// Whether an actuator on a tendon or a site loads a joint that limits the effort of all actuators.
 fn meets_joint_limit(own: &Attributes<'_>, through: &Transmission, models: &Models<'_>) -> bool {
     let (all, site) = (&models.bodies.all, own.text("site").and_then(|name| models.bodies.sites.get(name)));
-    let carriers = std::iter::successors(site.map(|site| site.0), |&body| (body > 0).then(|| all[body].parent));
-    let pulled = through.terms.iter().filter(|_| own.text("tendon").is_some()).map(|term| models.joint(term.0));
+    let carriers =
+        std::iter::successors(site.map(|site| site.0), |&body| (body > 0).then(|| all[body].parent));
+    let pulled =
+        through.terms.iter().filter(|_| own.text("tendon").is_some()).map(|term| models.joint(term.0));
     carriers.flat_map(|body| &all[body].joints).chain(pulled).any(|joint| joint.effort_range.is_some())
 }
 
@@ -297,7 +299,9 @@ pub fn read(
             _ if !file.compiler.has("actuation") || switched_off.contains(&own.number("group", 0.0)?) => {}
             (_, Ok(through)) => {
                 if meets_joint_limit(&own, &through, models) {
-                    notes.unsimulated.insert("a joint's `actuatorfrcrange` on what tendons and sites give it".to_owned());
+                    notes
+                        .unsimulated
+                        .insert("a joint's `actuatorfrcrange` on what tendons and sites give it".to_owned());
                 }
                 let name = actuator
                     .written
