@@ -50,7 +50,8 @@ def world(count: int) -> str:
     """Every other model is static."""
     link = '<link name="l"><inertial/><collision name="c"><geometry><box/></geometry></collision></link>'
     models = (
-        f'<model name="m{own}"><static>{own % 2}</static><pose>{own % 40 * 2} {own // 40 * 2} 0.5 0 0 0</pose>{link}</model>'
+        f'<model name="m{own}"><static>{own % 2}</static>'
+        f"<pose>{own % 40 * 2} {own // 40 * 2} 0.5 0 0 0</pose>{link}</model>"
         for own in range(count)
     )
     return f'<sdf version="1.9"><world name="w">{"".join(models)}</world></sdf>'

@@ -24,9 +24,11 @@ SDF = """<sdf version="1.9"><world name="w"><model name="r" canonical_link="a"><
 <axis><mimic joint="j"><multiplier>2</multiplier></mimic></axis><axis2><xyz>1 0 0</xyz></axis2></joint>
 <joint name="l" type="{kind}"><parent>world</parent><child>t::mount</child></joint></model>
 <frame name="g"><pose relative_to="r::f">0 0 1 0 0 0</pose></frame><include><uri>model://sun</uri></include>
-<model name="s"><static>1</static><pose relative_to="g"/><link name="a"><collision><geometry>{shape}</geometry></collision>
+<model name="s"><static>1</static><pose relative_to="g"/><link name="a">
+<collision><geometry>{shape}</geometry></collision>
 <sensor name="eye" type="lidar"><ray><scan><horizontal><samples>3</samples></horizontal></scan></ray></sensor>
-<sensor type="camera"/><light type="spot"/></link></model><state><model name="s"><pose>1 0 0 0 0 0</pose></model></state>
+<sensor type="camera"/><light type="spot"/></link></model>
+<state><model name="s"><pose>1 0 0 0 0 0</pose></model></state>
 <plugin filename="gz-sim-buoyancy-system"><enable>r</enable></plugin></world></sdf>"""
 MJCF = """<mujoco model="m"><compiler angle="radian" eulerseq="zYx" boundmass="0.1"/><option gravity="0 0 -1"/>
 <default><joint damping="1" armature="0.1"/><default class="a"><geom size=".1 .2 .3" condim="4"/><position kp="2"/>

@@ -126,6 +126,14 @@ impl Settings {
                     Problem::at("tendon", format!("there is no tendon `{name}`"))
                         .help(suggest(name, all().map(|(_, own)| &own.name)))
                 })?;
+                if let Some(&(dof, _)) = tendon.terms.iter().find(|term| tree.motor_side(term.0) != term.0) {
+                    let cause = format!(
+                        "this tendon pulls on joint `{}` itself, and so would pass by its `gear`",
+                        tree.dofs()[dof].name
+                    );
+                    return Err(Problem::at("tendon", cause)
+                        .help("drive that joint with an actuator of its own, or remove its gear"));
+                }
                 Ok((Target::Tendon(index), 1, tendon.effort_range))
             }
             (None, None, Some(name)) => {
@@ -172,6 +180,8 @@ impl Kind for Affine {
                 .chain([Signal::new("power", "W")]),
         );
         builder.signals().slice_mut(signals)[..2].copy_from_slice(&[settings.command, settings.activation]);
+        let mut channel = Channel::new(1, settings.rate, settings.delay, builder.timestep());
+        channel.prime(vec![settings.command]);
         Ok(Self {
             robot,
             target,
@@ -181,7 +191,7 @@ impl Kind for Affine {
             ranges,
             time_constant: settings.time_constant.0,
             integrates: settings.integrates,
-            channel: Channel::new(1, settings.rate, settings.delay, builder.timestep()),
+            channel,
             signals,
             outlet: Wiring::plug(builder, robot, signals.id(5), false),
             input: None,

@@ -207,13 +207,20 @@ impl Kind for Battery {
     }
 
     fn connect(&mut self, signals: &Signals) -> Result<(), Problem> {
-        let known = || {
-            signals
+        // Batteries, gas jets and brakes have one of these signals, and draw on none.
+        let is_load = |name: &&str| {
+            ["charge", "gas_used", "work"]
                 .iter()
-                .filter_map(|(_, signal)| signal.name.strip_prefix("actuators.")?.strip_suffix(".power"))
+                .all(|own| signals.id(&format!("actuators.{name}.{own}")).is_none())
+        };
+        let known = || {
+            let all = signals
+                .iter()
+                .filter_map(|(_, signal)| signal.name.strip_prefix("actuators.")?.strip_suffix(".power"));
+            all.filter(is_load)
         };
         self.supplies.iter().find(|name| known().all(|own| own != *name)).map_or(Ok(()), |name| {
-            Err(Problem::at("supplies", format!("there is no actuator `{name}` that takes power"))
+            Err(Problem::at("supplies", format!("there is no actuator `{name}` that a battery can supply"))
                 .help(suggest(name, known())))
         })
     }

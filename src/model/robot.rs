@@ -79,6 +79,8 @@ pub struct Link {
     pub added_mass: Option<Box<Matrix6<f64>>>,
     /// For a link from MJCF, that of each of its `collisions`.
     pub(crate) contact_rules: Vec<ContactRule>,
+    /// For a link from SDF, the bits of each of its `collisions`. Two shapes touch only if they share one.
+    pub(crate) contact_masks: Vec<u32>,
     /// The share of its weight that a force from outside holds up.
     pub(crate) gravity_compensation: f64,
 }

@@ -1,9 +1,10 @@
 //! Makes the table `closures` into ties, and assembles the loops.
 
 use super::settings::ClosureSettings;
-use crate::dynamics::{Axes, inverse_kinematics_with};
+use crate::dynamics::{Axes, Base, inverse_kinematics_with};
 use crate::input::{NonNegative, Problem};
-use crate::physics::{Closure, Latch, Physics};
+use crate::physics::{Closure, Latch, Part, Physics};
+use crate::spatial::translation;
 
 /// How far a loop may be open at the start, in m and rad.
 const CLOSED: f64 = 1e-4;
@@ -31,6 +32,31 @@ fn latch(settings: &ClosureSettings) -> Result<Latch, Problem> {
         strengths: [settings.break_force, settings.break_torque]
             .map(|most| most.map_or(f64::INFINITY, |most| most.0)),
     })
+}
+
+/// Carries a free model of MJCF that nothing else holds to where two links meet, as MuJoCo's equality would pull it.
+fn snap(physics: &mut Physics, [first, second]: [Part; 2], turns: bool) {
+    let is_loose = |[_, own]: &[Part; 2]| {
+        let ties = physics.closures().iter().enumerate().filter(|&(index, _)| physics.is_closed(index));
+        let mut sides = ties.map(|(_, closure)| closure.parts.map(|part| part.mechanism == own.mechanism));
+        let mechanism = physics.mechanism(own.mechanism);
+        mechanism.robot().setup.is_some()
+            && mechanism.tree().base() == Base::Floating
+            && sides.all(|[one, other]| one == other)
+    };
+    let pairs =
+        [[first, second], [second, first]].into_iter().filter(|_| first.mechanism != second.mechanism);
+    let Some([still, moved]) = { pairs }.find(is_loose) else { return };
+    let (to, from, mechanism) =
+        (physics.pose(still), physics.pose(moved), physics.mechanism(moved.mechanism));
+    let shift = if turns {
+        to * from.inverse()
+    } else {
+        translation(to.translation.vector - from.translation.vector)
+    };
+    let (root, mut state) = (&mechanism.tree().bodies()[1], mechanism.state().clone());
+    state.set_free_pose(root, &(shift * state.free_pose(root)));
+    physics.set_state(moved.mechanism, &state);
 }
 
 /// Adds a closure. The joints that carry only its second link are first moved to close it.
@@ -70,6 +96,7 @@ pub fn add(physics: &mut Physics, name: &str, settings: &ClosureSettings) -> Res
         !placed.contains(&dof)
     });
     physics.set_state(second.mechanism, &state);
+    snap(physics, [first, second], axes.rows().len() == 6);
     physics.add_latch(closure, latch(settings)?);
     let (gap, _) = physics.closure_state(index);
     if gap.vector().amax() > CLOSED {

@@ -1,6 +1,6 @@
 //! The keys of a scene that its world and its MJCF robots stand for: places, devices and closures. The scene's own keys win.
 
-use std::collections::HashMap;
+use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use toml::{Table, Value, toml};
@@ -82,6 +82,20 @@ pub fn add_world(
         }
         fill(&mut described, nested(&[table, name], keys));
     }
+    for (name, own) in scene.get("objects").and_then(Value::as_table).into_iter().flatten() {
+        if SHAPE_KEYS.iter().chain(&["model"]).all(|key| own.get(key).is_none())
+            && world.choose(Some(name)).is_err()
+        {
+            let warning = Diagnostic::warning(format!(
+                "the world has no model `{name}`, so that object is a new box of 1 m"
+            ));
+            warnings.push(
+                warning
+                    .help(suggest(name, world.models.iter().map(Robot::name)))
+                    .help("or give it a `shape`"),
+            );
+        }
+    }
     fill(&mut described, gravity(scene, world.gravity));
     join(scene, described, &["robots", "objects"]);
     Ok(())
@@ -116,7 +130,7 @@ struct Joiner<'a> {
     settings: &'a Settings,
     members: &'a [Member<'a>],
     /// How many members have a device or a closure, by its table and its name.
-    uses: HashMap<(&'static str, &'a str), usize>,
+    uses: BTreeMap<(&'static str, &'a str), usize>,
 }
 
 fn table_of(device: &Device) -> &'static str {
@@ -311,11 +325,19 @@ pub fn with_setups(
     {
         return Ok(None);
     }
-    let mut uses = HashMap::new();
+    let mut uses = BTreeMap::new();
     for Member { setup, .. } in &members {
         let devices = setup.devices.iter().map(|device| (table_of(device), device.name.as_str()));
         let ties = setup.ties.iter().map(|tie| ("closures", tie.name.as_str()));
         devices.chain(ties).for_each(|key| *uses.entry(key).or_default() += 1);
+    }
+    for (&(table, name), _) in uses.iter().filter(|(_, count)| **count > 1) {
+        if table != "closures" && scene.value(&[table, name]).is_some_and(|own| own.get("kind").is_none()) {
+            let problem = Problem::new(format!("several robots or objects have a `{name}`"));
+            return Err(problem
+                .help(format!("put the name of one first, as in `NAME_{name}`"))
+                .under(&[table, name]));
+        }
     }
     let (joiner, mut table) = (Joiner { scene, settings, members: &members, uses }, scene.table().clone());
     let mut described = nested(&["simulation"], toml! { integrator = "rk4" });

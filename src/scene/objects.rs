@@ -315,13 +315,15 @@ fn terrain(scene: &Scene, settings: &ObjectSettings) -> Result<Terrain, Problem>
         );
     }
     let size = settings.size.map(|size| size.map(|side| side.0));
-    read_terrain(&**scene.files(), &path, &TerrainOptions { size, range: settings.height_range }).map_err(
-        |error| {
-            let problem =
-                Problem::at("heights", format!("cannot use `{}`: {}", path.display(), error.message));
-            error.help.into_iter().fold(problem, Problem::help)
-        },
+    read_terrain(
+        &**scene.files(),
+        &path,
+        &TerrainOptions { size, range: settings.height_range, takes_red: false },
     )
+    .map_err(|error| {
+        let problem = Problem::at("heights", format!("cannot use `{}`: {}", path.display(), error.message));
+        error.help.into_iter().fold(problem, Problem::help)
+    })
 }
 
 /// The inertia tensor with the entries xx, yy, zz, xy, xz and yz, as URDF signs them.

@@ -62,6 +62,29 @@ fn connect_and_weld_tie_free_bodies_to_each_other_and_to_the_world() {
 }
 
 #[test]
+fn an_equality_that_starts_open_carries_its_free_body_to_close_it() {
+    let bodies = "<body name='m' mocap='true' pos='1 2 3' euler='0 0 1'/><body name='a' pos='5 0 0'><freejoint/><geom size='0.1'/></body>";
+    for [first, second] in [["m", "a"], ["a", "m"]] {
+        let mut simulation = run(
+            bodies,
+            &format!("<equality><weld body1='{first}' body2='{second}' relpose='0 0 0 1 0 0 0'/></equality>"),
+        );
+        simulation.advance(0.5);
+        assert_near("height", simulation.get("objects.a.position.z"), 3.0, 1e-6);
+        assert_near("yaw", simulation.get("objects.a.rpy.z"), 1.0, 1e-6);
+    }
+}
+
+#[test]
+fn a_first_command_waits_for_its_delay() {
+    let mut simulation =
+        run(&weight("a", 1.0, 0.0), "<actuator><motor name='u' joint='a' delay='0.3'/></actuator>");
+    simulation.command("actuators.u.command", G).unwrap();
+    simulation.advance(1.0);
+    assert_near("speed", simulation.get("robots.m.joints.a.velocity"), -0.3 * G, 1e-9);
+}
+
+#[test]
 fn the_scenes_keys_win_over_a_files() {
     let more = "<actuator><position name='u' joint='a' kp='3000' kv='200'/><motor name='v' joint='b'/></actuator>\
                 <sensor><actuatorfrc name='f' actuator='u'/></sensor>\

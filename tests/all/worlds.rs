@@ -114,6 +114,27 @@ fn a_worlds_buoyancy_lifts_the_models_that_it_enables() {
 }
 
 #[test]
+fn shapes_touch_only_if_their_masks_share_a_bit() {
+    let masked = |tags: &str| {
+        cube("").replace("</collision>", &format!("<surface><contact>{tags}</contact></surface></collision>"))
+    };
+    let shelf =
+        model("shelf", &format!("<static>1</static>{}", masked("<collide_bitmask>0x05</collide_bitmask>")));
+    let cases = [
+        ("", true),
+        ("<collide_bitmask>6</collide_bitmask>", true),
+        ("<collide_bitmask>0x0A</collide_bitmask>", false),
+        ("<collide_without_contact>1</collide_without_contact>", false),
+    ];
+    for ((tags, rests), integrator) in cases.into_iter().flat_map(|case| INTEGRATORS.map(|own| (case, own))) {
+        let inside = format!("{shelf}{}", model("m", &format!("<pose>0 0 0.2 0 0 0</pose>{}", masked(tags))));
+        let mut simulation = start(world(&inside, &format!("simulation.integrator = '{integrator}'")), &[]);
+        simulation.advance(0.5);
+        assert_eq!(simulation.get("objects.m.position.z") > 0.19, rests, "{tags}");
+    }
+}
+
+#[test]
 fn what_is_too_large_is_asked_about_millimetres() {
     let arm = |reach: f64| {
         cube("")

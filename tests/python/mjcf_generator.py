@@ -128,6 +128,7 @@ class Generator:
         inside += self.inertial() if self.chance(0.3) else ""
         inside += "".join(self.framed(self.geom()) for _ in range(self.random.integers(1, 4)))
         inside += self.framed(tag("site", name=self.name("s", self.sites), **self.pose()))
+        inside += tag("body", **self.pose()) if self.chance(0.1) else ""
         children = self.random.integers(0, 3) if depth < 3 else 0
         inside += "".join(self.framed(self.body(depth + 1)) for _ in range(children))
         gravcomp = self.maybe(0.1, self.numbers(1, 0, 1))

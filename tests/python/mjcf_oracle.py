@@ -2,10 +2,11 @@
 
 import json
 
-import farhand
 import mujoco
 import numpy as np
 from scipy.spatial.transform import Rotation
+
+import farhand
 
 FREE, BALL = int(mujoco.mjtJoint.mjJNT_FREE), int(mujoco.mjtJoint.mjJNT_BALL)
 

@@ -3,7 +3,6 @@
 import os
 from pathlib import Path
 
-import farhand
 import gymnasium
 import mujoco
 import numpy as np
@@ -11,6 +10,8 @@ import pytest
 from conftest import farhand_json
 from mjcf_generator import Generator
 from mjcf_oracle import bodies_of, copy_state, miss, misses, scene_round
+
+import farhand
 
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
 MODELS = Path(os.environ.get("FARHAND_MODELS", "/nowhere"))
@@ -105,7 +106,8 @@ def test_the_pairs_that_touch_and_their_friction_are_mujocos(tmp_path):
         path = tmp_path / "slide.xml"
         path.write_text(
             f'<mujoco><worldbody><geom name="floor" type="plane" size="1 1 1" {surface()}/>'
-            f'<body name="box" pos="0 0 0.009999"><freejoint/><geom name="box" type="box" size=".1 .1 .01" {surface()}/>'
+            f'<body name="box" pos="0 0 0.009999"><freejoint/>'
+            f'<geom name="box" type="box" size=".1 .1 .01" {surface()}/>'
             f"</body></worldbody><contact>{contact}</contact></mujoco>"
         )
         model = mujoco.MjModel.from_xml_path(str(path))

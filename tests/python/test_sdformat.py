@@ -4,11 +4,12 @@ import os
 import subprocess
 from pathlib import Path
 
-import farhand
 import numpy as np
 import pytest
 from mjcf_generator import tag, text
 from mjcf_oracle import scene_round
+
+import farhand
 
 
 @pytest.fixture(scope="module")

@@ -6,9 +6,10 @@ use std::path::PathBuf;
 use toml::{Table, Value, toml};
 
 use super::attributes::{Attributes, Outcome};
+use super::bodies::JointKey;
 use super::defaults::{File, MAIN};
 use super::mobility::Mobilities;
-use super::models::{JointKey, Models};
+use super::models::Models;
 use super::tendons::Tendons;
 use crate::model::names::Taken;
 use crate::model::notes::Notes;

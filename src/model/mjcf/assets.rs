@@ -194,7 +194,11 @@ impl<'a> Assets<'a> {
                 let bytes = read_bytes(reading.locator.files, &path, Limit::GRID)
                     .map_err(|error| damaged(error.message))?;
                 if bytes.starts_with(b"\x89PNG") {
-                    let read = read_terrain(reading.locator.files, &path, &TerrainOptions::default());
+                    let read = read_terrain(
+                        reading.locator.files,
+                        &path,
+                        &TerrainOptions { takes_red: true, ..Default::default() },
+                    );
                     let picture = read.map_err(|error| damaged(error.message))?;
                     (picture.heights().to_vec(), picture.counts())
                 } else {

@@ -36,6 +36,9 @@ pub struct Body<'a> {
     pub tag: &'a Element,
 }
 
+/// A joint by its body's index and its place among that body's.
+pub type JointKey = (usize, usize);
+
 /// A pose on a body.
 pub type Frame = (usize, Pose);
 
@@ -47,7 +50,7 @@ pub struct Bodies<'a> {
     pub cameras: Vec<(Option<String>, Frame, Attributes<'a>)>,
     pub lights: Vec<Light>,
     /// Each joint that has a `springdamper`, with that, and with 1 for each of its spring and its damper that is switched on.
-    pub tuned: Vec<((usize, usize), [f64; 2], [f64; 2])>,
+    pub tuned: Vec<(JointKey, [f64; 2], [f64; 2])>,
 }
 
 /// What a tag inherits from those round it.
@@ -310,7 +313,8 @@ impl<'a> Reader<'a, '_, '_> {
             parent: outer.body,
             parent_from_body,
             world_from_body,
-            inertia: Principal::default(),
+            // MuJoCo puts the mass that `boundmass` gives an empty body at that body's `pos` from itself.
+            inertia: Principal { frame: compiler.pose(&own)?, ..Principal::default() },
             gravity_compensation: own.number("gravcomp", 0.0)?,
             joints: Vec::new(),
             weld: if has(tag, &["joint", "freejoint"]) { index } else { weld },

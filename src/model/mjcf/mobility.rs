@@ -5,8 +5,8 @@ use std::collections::HashMap;
 use nalgebra::{Cholesky, DMatrix, DVector, Dyn, Matrix6, Vector6};
 
 use super::attributes::Outcome;
-use super::bodies::Body;
-use super::models::{JointKey, Models};
+use super::bodies::{Body, JointKey};
+use super::models::Models;
 use crate::input::Limit;
 use crate::model::robot::JointKind;
 use crate::spatial::{Twist, Vec3, transform_point, translation};

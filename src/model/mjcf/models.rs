@@ -7,7 +7,7 @@ use std::sync::Arc;
 use indexmap::IndexMap;
 
 use super::attributes::{Attributes, Outcome};
-use super::bodies::{Bodies, Body, Frame};
+use super::bodies::{Bodies, Body, Frame, JointKey};
 use super::defaults::{File, MAIN};
 use super::geoms::dimensions;
 use crate::input::Limit;
@@ -19,9 +19,6 @@ use crate::model::setup::Setup;
 use crate::model::tendon::Tendon;
 use crate::model::world::WorldFile;
 use crate::spatial::Pose;
-
-/// A joint by its body's index and its place among that body's.
-pub type JointKey = (usize, usize);
 
 /// One model while the file is read.
 #[derive(Default)]

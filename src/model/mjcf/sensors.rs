@@ -69,10 +69,15 @@ impl Reader<'_, '_> {
                 let field = self.file.compiler.options.numbers("magnetic", [0.0, -0.5, 0.0])?.to_vec();
                 on(self.site(own, "site")?, toml! { kind = "magnetometer"  field = field })
             }
-            "rangefinder" if own.text("site").is_some() => on(
-                self.site(own, "site")?,
-                toml! { kind = "laser"  direction = [0, 0, 1]  max_range = FARTHEST },
-            ),
+            "rangefinder"
+                if own.text("site").is_some()
+                    && own.text("data").is_none_or(|data| data.trim() == "dist") =>
+            {
+                on(
+                    self.site(own, "site")?,
+                    toml! { kind = "laser"  direction = [0, 0, 1]  max_range = FARTHEST },
+                )
+            }
             "touch" => {
                 let (body, _) = self.site(own, "site")?;
                 on((body, self.models.bodies.all[body].name.clone()), toml! { kind = "contact" })

@@ -3,10 +3,10 @@
 use indexmap::IndexMap;
 
 use super::attributes::{Attributes, Outcome};
-use super::bodies::Frame;
+use super::bodies::{Frame, JointKey};
 use super::compiler::from_quaternion;
 use super::defaults::{File, MAIN};
-use super::models::{JointKey, Models};
+use super::models::Models;
 use crate::model::names::Taken;
 use crate::model::notes::Notes;
 use crate::model::robot::JointKind;
@@ -45,6 +45,9 @@ fn fixed(
     };
     let mut tendon =
         Tendon::new(name, TendonRole::Tendon, own.tag().all("joint").map(term).collect::<Outcome<_>>()?);
+    if tendon.terms.is_empty() {
+        return Err(own.tag().error("this tendon has no joints").help("give it a <joint> with a `coef`"));
+    }
     let on = |feature| f64::from(file.compiler.has(feature));
     tendon.range = own.range("limited", "range")?.filter(|_| file.compiler.has("limit"));
     tendon.effort_range = own.range("actuatorfrclimited", "actuatorfrcrange")?.unwrap_or(tendon.effort_range);
@@ -86,6 +89,12 @@ fn coupling(
     let Some((first, second)) = side(format!("{sort}1"))?.zip(side(format!("{sort}2"))?) else {
         return Ok(());
     };
+    if own.text(&format!("{sort}1")) == own.text(&format!("{sort}2")) {
+        return Err(own
+            .tag()
+            .error(format!("this equality ties a {sort} to itself"))
+            .help("name two that differ"));
+    }
     let is_curved = curved != [0.0; 3] && !second.is_empty();
     if is_curved && sort == "tendon" {
         notes.unsimulated.insert("equalities between tendons that are not linear".to_owned());
@@ -95,7 +104,7 @@ fn coupling(
     let mut tendon = Tendon::new(name, TendonRole::Equality, first.iter().copied().chain(leading).collect());
     let length = written_length(&tendon, models) + constant;
     if let (&[(follower, _)], &[(leader, _)], "joint") = (&first[..], &second[..], sort) {
-        let is_inside = models.owner(follower.0) == models.owner(leader.0) && follower != leader;
+        let is_inside = models.owner(follower.0) == models.owner(leader.0);
         let has_own_limit = models.joint(follower).limits.effort.is_some();
         let (reference, mimics) = (models.joint(leader).start[0].x, &mut models.draft(follower.0).mimics);
         let is_free = !mimics.contains_key(&leader)

@@ -26,6 +26,7 @@ impl Assembly {
         let own = || inside(name.strip_prefix(scope.tag.attribute("name")?)?.strip_prefix("::")?);
         match inside(name).or_else(own) {
             _ if name == "__model__" => Ok(Some(scope.frame)),
+            None if scope.tag.attribute("name") == Some(name) && name != "world" => Ok(Some(scope.frame)),
             None if name != "world" => {
                 let known = self
                     .items

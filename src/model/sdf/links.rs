@@ -103,6 +103,19 @@ fn read_torsional(tag: &Element, link: &mut Link, reading: &mut Reading<'_>) -> 
     Ok(())
 }
 
+/// A shape that is only for a sensor touches nothing.
+fn contact_mask(collision: &Element, reading: &mut Reading<'_>) -> Outcome<u32> {
+    let category = values::given(collision, "surface/contact/category_bitmask");
+    reading.notes.unsimulated.extend(category.map(|_| "<category_bitmask>".to_owned()));
+    if values::flag(collision, "surface/contact/collide_without_contact") {
+        return Ok(0);
+    }
+    let Some(tag) = values::given(collision, "surface/contact/collide_bitmask") else { return Ok(u32::MAX) };
+    let text = tag.text.to_lowercase();
+    let read = text.strip_prefix("0x").map_or_else(|| text.parse(), |digits| u32::from_str_radix(digits, 16));
+    read.map_err(|_| tag.error("<collide_bitmask> is not a whole number").help("write one such as 3 or 0x03"))
+}
+
 pub fn read(item: &Item, frames: &Frames<'_>, reading: &mut Reading<'_>) -> Outcome<Link> {
     let (tag, mut link) = (&item.tag, Link { name: item.name.clone(), ..Link::default() });
     let inertial = tag.child("inertial");
@@ -126,6 +139,7 @@ pub fn read(item: &Item, frames: &Frames<'_>, reading: &mut Reading<'_>) -> Outc
             solid = solid + geometry.shape.unit_inertia().transformed(&geometry.link_from_shape) * density;
         }
         link.collisions.extend(own);
+        link.contact_masks.resize(link.collisions.len(), contact_mask(collision, reading)?);
         read_surface(collision, &frames.on_link(collision, item)?, &mut link, reading)?;
     }
     link.inertia = match inertial {

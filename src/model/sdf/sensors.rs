@@ -25,9 +25,21 @@ fn placed(mut keys: Table, pose: &Pose) -> Table {
 }
 
 /// The largest standard deviation of the three axes under a path.
-fn noise(tag: &Element, path: &str) -> Outcome<f64> {
-    let axis = |axis| values::size(tag, &format!("{path}/{axis}/noise/stddev"), 0.0);
-    Ok(axis("x")?.max(axis("y")?).max(axis("z")?))
+fn noise(tag: &Element, path: &str, notes: &mut Notes) -> Outcome<f64> {
+    let each = |part: &str| {
+        ["x", "y", "z"].map(|axis| values::number(tag, &format!("{path}/{axis}/noise/{part}"), 0.0))
+    };
+    let [x, y, z] = each("stddev");
+    let (x, y, z) = (x?, y?, z?);
+    if x != y || x != z {
+        notes
+            .unsimulated
+            .insert("noise that differs between a sensor's axes, of which the largest is taken".to_owned());
+    }
+    let offsets = ["mean", "bias_mean", "bias_stddev", "dynamic_bias_stddev", "precision"];
+    let given = offsets.into_iter().filter(|part| each(part).iter().any(|own| *own != Ok(0.0)));
+    notes.unsimulated.extend(given.map(|part| format!("<{part}> of a sensor's noise")));
+    Ok(x.abs().max(y.abs()).max(z.abs()))
 }
 
 /// Its middle row of rays, as a fan.
@@ -65,7 +77,7 @@ fn on_link(tag: &Element, pose: &Pose, field: Option<Vec3>, notes: &mut Notes) -
     Ok(Some(match values::attribute(tag, "type").unwrap_or_default() {
         "imu" => {
             let (linear, angular) =
-                (noise(tag, "imu/linear_acceleration")?, noise(tag, "imu/angular_velocity")?);
+                (noise(tag, "imu/linear_acceleration", notes)?, noise(tag, "imu/angular_velocity", notes)?);
             placed(
                 toml! { kind = "imu"  acceleration_noise = linear  angular_velocity_noise = angular },
                 pose,
@@ -75,7 +87,7 @@ fn on_link(tag: &Element, pose: &Pose, field: Option<Vec3>, notes: &mut Notes) -
             // The format's own default, in T.
             let (field, noise) = (
                 three(field.unwrap_or(Vec3::new(5.5645e-6, 22.8758e-6, -42.3884e-6))),
-                noise(tag, "magnetometer")?,
+                noise(tag, "magnetometer", notes)?,
             );
             placed(toml! { kind = "magnetometer"  field = field  noise = noise }, pose)
         }
@@ -99,6 +111,15 @@ pub fn read(
     for item @ Item { name, sort, .. } in &frames.assembly.items {
         for tag in item.tag.all("sensor") {
             let kind = values::attribute(tag, "type").unwrap_or_default();
+            if kind == "contact"
+                && tag
+                    .child("contact")
+                    .is_some_and(|own| own.all("collision").count() < item.tag.all("collision").count())
+            {
+                notes
+                    .unsimulated
+                    .insert("the <collision> of a contact sensor, which feels its whole link".to_owned());
+            }
             let found = match sort {
                 Sort::Link => {
                     on_link(tag, &frames.on_link(tag, item)?, field, notes)?.map(|keys| (keys, "link"))

@@ -30,12 +30,12 @@ fn height_map(tag: &Element, reading: &Reading<'_>) -> Outcome<Shape> {
         Locator::advise(uri.error(format!("the height map `{}` was not found", uri.text)), &tried)
     };
     let path = reading.locator.file(uri.file(), &uri.text).map_err(missing)?;
-    let read = read_terrain(reading.locator.files, &path, &TerrainOptions::default()).map_err(|error| {
-        Diagnostic {
-            help: error.help,
-            ..uri.error(format!("cannot use `{}`: {}", path.display(), error.message))
-        }
-    })?;
+    let read =
+        read_terrain(reading.locator.files, &path, &TerrainOptions { takes_red: true, ..Default::default() })
+            .map_err(|error| Diagnostic {
+                help: error.help,
+                ..uri.error(format!("cannot use `{}`: {}", path.display(), error.message))
+            })?;
     let (is_picture, size) = (extension(&path) == "png", values::sizes::<3>(tag, "size")?);
     let Some([x, y, top]) = size.or(is_picture.then_some([1.0; 3])) else {
         return Ok(Shape::Terrain(Arc::new(read)));

@@ -171,6 +171,19 @@ impl Reader<'_, '_> {
     }
 }
 
+/// What a tag in <state> says beyond a pose, if anything.
+fn unread_state(tag: &Element) -> Option<String> {
+    let differs = |usual: f64| tag.text.split_whitespace().any(|word| word.parse() != Ok(usual));
+    match tag.name.as_str() {
+        "joint" | "joint_state" => Some("the positions of joints in <state>".to_owned()),
+        "velocity" | "linear_velocity" | "angular_velocity" if differs(0.0) => {
+            Some("the velocities in <state>".to_owned())
+        }
+        "scale" if differs(1.0) => Some("the <scale> in <state>".to_owned()),
+        _ => None,
+    }
+}
+
 pub fn read(root: &Element, reading: &mut Reading<'_>) -> Outcome<WorldFile> {
     const READ: [&str; 7] = ["model", "include", "frame", "light", "gravity", "magnetic_field", "state"];
     const UNSEEN: [&str; 7] =
@@ -214,6 +227,8 @@ pub fn read(root: &Element, reading: &mut Reading<'_>) -> Outcome<WorldFile> {
         .flat_map(|state| state.all("model"))
         .filter(|own| values::given(own, "pose").is_some());
     let saved: HashMap<_, _> = saved.filter_map(|own| Some((own.attribute("name")?, own))).collect();
+    tag.all("state")
+        .for_each(|state| state.visit(&mut |own| reader.reading.notes.unsimulated.extend(unread_state(own))));
     let mut poses = HashMap::new();
     for (robot, mut setup) in std::mem::take(&mut reader.models) {
         let Placed { holder, offset, .. } = &reader.placed[&robot.name];
@@ -224,13 +239,12 @@ pub fn read(root: &Element, reading: &mut Reading<'_>) -> Outcome<WorldFile> {
         if !setup.world_from_root.translation.vector.norm_squared().is_finite() {
             return Err(holder.error("this is too far away to compute with").help("lengths are in metres"));
         }
-        let state = saved.get(robot.name());
-        if state.is_some_and(|own| values::vector(own, "scale", Vec3::repeat(1.0)) != Ok(Vec3::repeat(1.0))) {
-            reader.reading.notes.unsimulated.insert("the <scale> in <state>".to_owned());
-        }
-        if state.is_some() && robot.moving_joints() > 0 {
-            reader.reading.notes.unsimulated.insert("the positions of joints in <state>".to_owned());
-        }
+        let is_jointed = robot.moving_joints() > 0 && saved.contains_key(robot.name());
+        reader
+            .reading
+            .notes
+            .unsimulated
+            .extend(is_jointed.then(|| "the positions of joints in <state>".to_owned()));
         poses.insert(robot.name.clone(), setup.world_from_root);
         world.models.push(Robot { setup: Some(Arc::new(setup)), ..robot });
     }

@@ -6,7 +6,7 @@ use super::{Grid, check_counts};
 use crate::input::Diagnostic;
 
 /// With the heights of black and of white.
-pub fn read(bytes: &[u8], [low, high]: [f64; 2]) -> Result<Grid, Diagnostic> {
+pub fn read(bytes: &[u8], [low, high]: [f64; 2], takes_red: bool) -> Result<Grid, Diagnostic> {
     let damaged = |error| Diagnostic::error(format!("the PNG is damaged: {error}")).help("export it again");
     let mut decoder = Decoder::new(bytes);
     decoder.set_transformations(Transformations::EXPAND);
@@ -29,9 +29,9 @@ pub fn read(bytes: &[u8], [low, high]: [f64; 2]) -> Result<Grid, Diagnostic> {
             .chunks_exact(width)
             .map(|bytes| bytes.iter().fold(0.0, |sum, &byte| sum * 256.0 + f64::from(byte)));
         let grey = samples.next().unwrap_or_default();
-        if channels > colours && samples.next_back() == Some(0.0) {
+        if !takes_red && channels > colours && samples.next_back() == Some(0.0) {
             heights.push(f64::NAN);
-        } else if samples.all(|other| other == grey) {
+        } else if takes_red || samples.all(|other| other == grey) {
             heights.push(low + (high - low) * grey / white);
         } else {
             let (row, column) = (index / columns + 1, index % columns + 1);

@@ -25,6 +25,8 @@ pub struct TerrainOptions {
     pub size: Option<[f64; 3]>,
     /// The heights of a picture's black and white. The default is 0 and 1.
     pub range: Option<[f64; 2]>,
+    /// Whether a picture in colour gives its red, as in MuJoCo and Gazebo. Otherwise it is refused.
+    pub(crate) takes_red: bool,
 }
 
 /// Refuses a grid with this many rows and columns before there is memory for it.
@@ -73,7 +75,7 @@ fn text(path: &Path, bytes: Vec<u8>) -> String {
 pub fn read_terrain(files: &dyn Files, path: &Path, options: &TerrainOptions) -> Result<Terrain, Diagnostic> {
     let bytes = read_bytes(files, path, Limit::GRID)?;
     let Grid { mut heights, columns, spacing } = if bytes.starts_with(b"\x89PNG") {
-        grey::read(&bytes, options.range.unwrap_or([0.0, 1.0]))?
+        grey::read(&bytes, options.range.unwrap_or([0.0, 1.0]), options.takes_red)?
     } else if options.range.is_some() {
         return Err(Diagnostic::error("`height_range` is for a PNG, and this is none").help("remove it"));
     } else if [&b"II*\0"[..], b"MM\0*", b"\xff\xd8\xff", b"CDF", b"\x89HDF", b"PK\x03"]

@@ -35,6 +35,7 @@ pub struct Placed {
     pub(super) bounds: Bounds,
     pub surface: Surface,
     pub(crate) rule: Option<Arc<ContactRule>>,
+    mask: u32,
     /// Whether the links of its mechanism can touch each other.
     pub self_collision: bool,
     /// The nearest body toward the root that has a shape.
@@ -310,6 +311,7 @@ impl Shapes {
                     is_repeated: false,
                     surface: shapes_own(surface, rule),
                     rule: rule.cloned().map(Arc::new),
+                    mask: described.contact_masks.get(index).copied().unwrap_or(u32::MAX),
                     self_collision: model.self_collision,
                     neighbour,
                     seams: Vec::new(),
@@ -329,6 +331,7 @@ impl Shapes {
         let [a, b] = self.pair(indices);
         let is_same_mechanism = a.part.mechanism == b.part.mechanism;
         let is_allowed = || match (a.rule.as_deref(), b.rule.as_deref()) {
+            _ if a.mask & b.mask == 0 => false,
             (Some(rule), other) | (other, Some(rule)) => rule.touches(other, is_same_mechanism),
             (None, None) => true,
         };
