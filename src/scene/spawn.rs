@@ -85,6 +85,14 @@ impl Spawner {
         self.build(&whole, &settings, start, warnings).map_err(|problem| scene.locate(problem))
     }
 
+    /// A scene's settings, with those that its world gives.
+    pub(crate) fn settings(&mut self, scene: &Scene) -> Result<Settings, Diagnostic> {
+        match scene.value(&["world"]) {
+            Some(_) => self.complete(scene, &mut Vec::new()).map(|(_, settings)| settings),
+            None => scene.settings(),
+        }
+    }
+
     /// The scene with the keys that its world, its descriptions and their plugins stand for, and its settings.
     pub(super) fn complete<'a>(
         &mut self,

@@ -33,7 +33,8 @@ impl Workbench {
     /// Takes another scene's settings, at the present state if it `continues`. On an error nothing changes.
     pub(crate) fn respawn(&mut self, scene: Scene, continues: bool) -> Result<(), Diagnostic> {
         let mut warnings = Vec::new();
-        let (settings, mut simulation) = (scene.settings()?, self.spawner.spawn(&scene, &mut warnings)?);
+        let (settings, mut simulation) =
+            (self.spawner.settings(&scene)?, self.spawner.spawn(&scene, &mut warnings)?);
         if continues && self.physics().steps() > 0 && settings.simulation.timestep.0 == self.timestep() {
             if self.divergence().is_some() {
                 self.simulation.adopt(self.timeline.before(self.physics().steps()));

@@ -42,7 +42,7 @@ impl Workbench {
             if end > self.settings.simulation.duration.0 {
                 self.scene.apply_anew(Edit::to(&["simulation", "duration"], end))?;
             }
-            self.settings = self.scene.settings()?;
+            self.settings = self.spawner.settings(&self.scene)?;
         }
         Ok(())
     }

@@ -54,7 +54,7 @@ impl Workbench {
     /// Paused at time zero.
     pub fn new(spawner: Spawner, scene: Scene) -> Result<Self, Diagnostic> {
         let (mut spawner, mut warnings) = (spawner.with_plugin(hand::plugin), Vec::new());
-        let (settings, mut simulation) = (scene.settings()?, spawner.spawn(&scene, &mut warnings)?);
+        let (settings, mut simulation) = (spawner.settings(&scene)?, spawner.spawn(&scene, &mut warnings)?);
         Ok(Self {
             clock: Clock::default(),
             history: History::new(&mut simulation, settings.record.rate.0),

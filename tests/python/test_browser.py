@@ -160,6 +160,16 @@ class TestOneVisit:
         pixels = tab.view(shot("own_robot"))
         assert (pixels[..., 1] > pixels[..., 0] + 60).mean() > 0.01 and tab.page.locator("img").count() == 0
 
+    def test_a_zip_of_mjcf_opens_at_its_scene(self, tab):
+        with zipfile.ZipFile(packed := io.BytesIO(), "w") as archive:
+            archive.writestr(
+                "m/arm.xml", '<mujoco><worldbody><body><joint/><geom size="1"/></body></worldbody></mujoco>'
+            )
+            archive.writestr("m/scene.xml", '<mujoco model="whole"><include file="arm.xml"/></mujoco>')
+        self.drop(tab, "m.zip", packed.getvalue())
+        tab.scene(lambda scene: scene["title"] == "whole")
+        tab.call("load", "free_flyer")
+
     def test_a_dropped_urdf_becomes_a_saved_scene_that_passes(self, tab, tmp_path):
         self.drop(tab, "buoy.urdf", BUOY.encode())
         tab.scene(lambda scene: scene["title"] == "buoy")
