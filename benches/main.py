@@ -4,6 +4,7 @@ import sys
 import warnings
 
 import contact
+import dose
 import engines
 import ground
 import growth
@@ -26,6 +27,7 @@ PARTS = {
     "scenes": product.scenes,
     "loading": loading.main,
     "growth": growth.main,
+    "dose": dose.main,
     "events": product.events,
     "lengths": product.lengths,
     "sweeps": product.sweeps,

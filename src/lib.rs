@@ -13,7 +13,7 @@
 //! ```
 //!
 //! Each module uses only those before it in this order: [`input`], [`spatial`], [`model`],
-//! [`dynamics`], [`environment`], [`analysis`], [`physics`], [`simulation`], [`devices`], [`control`],
+//! [`dynamics`], [`environment`], [`analysis`], [`physics`], `radiation`, [`simulation`], [`devices`], [`control`],
 //! [`record`], [`scene`], `linear`, [`protocol`], [`study`], [`workbench`], `bridge`, `viewer`, [`cli`].
 
 #![warn(missing_docs)]
@@ -32,6 +32,7 @@ mod linear;
 pub mod model;
 pub mod physics;
 pub mod protocol;
+mod radiation;
 pub mod record;
 pub mod scene;
 pub mod simulation;

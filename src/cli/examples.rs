@@ -67,6 +67,10 @@ pub const MANIPULABILITY: &str = "\
 Examples:
   farhand manipulability dive.toml --frame tool --axes xz --plot ellipses.png";
 
+pub const DOSE: &str = "\
+Examples:
+  farhand dose cell.toml --area -5 -5 5 5 --height 1.2 --plot map.png --csv map.csv";
+
 pub const CALIBRATE: &str = "\
 Examples:
   farhand calibrate teleoperation.toml recording.csv --controller left --plot fit.png";

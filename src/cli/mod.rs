@@ -4,6 +4,7 @@ mod calibrate;
 mod calibrate_figure;
 mod company;
 mod description;
+mod dose;
 mod examples;
 mod fit;
 mod inputs;
@@ -88,6 +89,9 @@ enum Command {
     /// Show a frame's velocity, force and dynamic ellipsoids at a scene's start
     #[command(after_help = examples::MANIPULABILITY)]
     Manipulability(manipulability::Arguments),
+    /// Map the gamma dose rate on a level plane, at a scene's start
+    #[command(after_help = examples::DOSE)]
+    Dose(dose::Arguments),
     /// Fit a masterarm's wearer to a recorded motion
     #[command(after_help = examples::CALIBRATE)]
     Calibrate(calibrate::Arguments),
@@ -197,6 +201,7 @@ fn carry_out(command: Command, mut spawner: Spawner) -> Result<Status, Diagnosti
         Command::Inspect(arguments) => inspect::inspect(&arguments),
         Command::Manipulability(arguments) => manipulability::manipulability(&arguments, &mut spawner),
         Command::Calibrate(arguments) => calibrate::calibrate(&arguments, &mut spawner),
+        Command::Dose(arguments) => dose::dose(&mut spawner, &arguments),
         Command::List(arguments) => list::list(&arguments, &mut spawner),
         Command::New(arguments) => new::new(&arguments),
         Command::Sweep(arguments) => sweep::sweep(&arguments, spawner),

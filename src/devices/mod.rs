@@ -7,9 +7,12 @@ mod brake;
 mod camera;
 mod channel;
 mod channels;
+mod clearance;
 mod contact;
+mod counter;
 mod dc_motor;
 mod dead_reckoning;
+mod dosimeter;
 mod dvl;
 mod encoder;
 mod fin;
@@ -99,6 +102,9 @@ impl Plugin for DevicesPlugin {
             frame::plugin,
             subtree::plugin,
             signal::plugin,
+            dosimeter::plugin,
+            counter::plugin,
+            clearance::plugin,
         ));
     }
 }

@@ -116,21 +116,6 @@ impl Figure {
         (self.charts.len().div_ceil(self.columns.max(1)).max(1), self.columns.max(1))
     }
 
-    fn draw(&self, backend: impl DrawingBackend, font: &str) -> Result<(), String> {
-        let draw = || {
-            let page = backend.into_drawing_area();
-            page.fill(&WHITE)?;
-            let (heading, body) = page.split_vertically(HEADING);
-            heading.margin(8, 0, 0, 0).titled(&self.title, (font, 24))?;
-            self.charts
-                .iter()
-                .zip(body.split_evenly(self.grid()))
-                .try_for_each(|(chart, area)| chart.draw(&area, font))?;
-            page.present()
-        };
-        draw().map_err(|error| error.to_string())
-    }
-
     /// Refuses a file name that ends in neither `.png` nor `.svg`, and says whether it is the second.
     pub fn is_svg(path: &Path) -> Result<bool, Diagnostic> {
         match extension(path).as_str() {
@@ -146,6 +131,18 @@ impl Figure {
         self.write_noting(path).map(drop)
     }
 
+    /// As [`write`](Self::write), with a warning if no font has all of a picture's letters.
+    pub(crate) fn write_noting(&self, path: &Path) -> Result<Option<Diagnostic>, Diagnostic> {
+        self.save(path)
+    }
+}
+
+impl Picture for Figure {
+    fn size(&self) -> (u32, u32) {
+        let (rows, columns) = self.grid();
+        (CHART.0 * columns as u32, CHART.1 * rows as u32 + HEADING)
+    }
+
     fn text(&self) -> String {
         let charts = self.charts.iter().flat_map(|chart| {
             chart.labels.iter().chain([&chart.title]).chain(chart.series.iter().map(|series| &series.label))
@@ -153,12 +150,35 @@ impl Figure {
         charts.chain([&self.title]).map(String::as_str).collect()
     }
 
-    /// As [`write`](Self::write), with a warning if no font has all of a picture's letters.
-    pub(crate) fn write_noting(&self, path: &Path) -> Result<Option<Diagnostic>, Diagnostic> {
+    fn draw(&self, backend: impl DrawingBackend, font: &str) -> Result<(), String> {
+        let draw = || {
+            let page = backend.into_drawing_area();
+            page.fill(&WHITE)?;
+            let (heading, body) = page.split_vertically(HEADING);
+            heading.margin(8, 0, 0, 0).titled(&self.title, (font, 24))?;
+            self.charts
+                .iter()
+                .zip(body.split_evenly(self.grid()))
+                .try_for_each(|(chart, area)| chart.draw(&area, font))?;
+            page.present()
+        };
+        draw().map_err(|error| error.to_string())
+    }
+}
+
+/// What can be drawn into a file.
+pub(crate) trait Picture {
+    /// In pixels.
+    fn size(&self) -> (u32, u32);
+    /// All its letters, for which a font is chosen.
+    fn text(&self) -> String;
+    fn draw(&self, backend: impl DrawingBackend, font: &str) -> Result<(), String>;
+
+    /// Writes it as PNG or SVG, with a warning if no font has all of its letters.
+    fn save(&self, path: &Path) -> Result<Option<Diagnostic>, Diagnostic> {
         let failed = |cause: String| cannot_write(path, cause);
-        let (rows, columns) = self.grid();
-        let size = (CHART.0 * columns as u32, CHART.1 * rows as u32 + HEADING);
-        if Self::is_svg(path)? {
+        let size = self.size();
+        if Figure::is_svg(path)? {
             let mut text = String::new();
             self.draw(SVGBackend::with_string(&mut text, size), fonts::usual().map_err(failed)?)
                 .map_err(failed)?;

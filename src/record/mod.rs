@@ -7,6 +7,8 @@ mod csv;
 mod drawing;
 #[cfg(not(target_arch = "wasm32"))]
 mod fonts;
+#[cfg(not(target_arch = "wasm32"))]
+mod heat_map;
 mod junit;
 mod legends;
 #[cfg(not(target_arch = "wasm32"))]
@@ -17,6 +19,10 @@ mod traces;
 pub use chart::{Chart, Figure, PALETTE, Series, short};
 pub use checks::{Check, CheckSettings, Checks, ChecksPlugin, Verdict, When};
 pub use csv::CsvWriter;
+#[cfg(not(target_arch = "wasm32"))]
+pub(crate) use drawing::Picture;
+#[cfg(not(target_arch = "wasm32"))]
+pub(crate) use heat_map::HeatMap;
 pub use junit::junit;
 #[cfg(not(target_arch = "wasm32"))]
 pub(crate) use junit::junit_of_part;

@@ -11,6 +11,7 @@ mod loops;
 mod objects;
 mod overlaps;
 pub(crate) mod plugins;
+mod radiation;
 mod refitting;
 mod review;
 mod robots;

@@ -8,7 +8,8 @@ use bevy_app::App;
 use super::descriptions::Descriptions;
 use super::settings::{EnvironmentSettings, Settings, ViewSettings};
 use super::{
-    Scene, air_table, closures, joining, loops, objects, overlaps, plugins, robots, sizes, stairs, surfaces,
+    Scene, air_table, closures, joining, loops, objects, overlaps, plugins, radiation, robots, sizes, stairs,
+    surfaces,
 };
 use crate::control::{ControlPlugin, events};
 use crate::devices::{DevicesPlugin, tether};
@@ -176,6 +177,7 @@ impl Spawner {
             .air_table
             .iter()
             .try_for_each(|table| air_table::check_layout(&physics, table))?;
+        let field = radiation::field(scene, settings, &physics, warnings)?;
         let mut simulation =
             Simulation::new(self.app(), physics, settings.simulation.duration.0, settings.simulation.seed);
         let EnvironmentSettings { air_table, fluid, .. } = &settings.environment;
@@ -195,6 +197,7 @@ impl Spawner {
         simulation
             .world_mut()
             .insert_resource(Folder { files: Arc::clone(scene.files()), path: scene.resolve("") });
+        simulation.world_mut().insert_resource(field);
         events::prepare(&mut simulation, &settings.events);
         let devices = [
             (Role::Sensor, &settings.sensors),

@@ -57,6 +57,10 @@ impl Noise {
         Self { is_quiet, ..self }
     }
 
+    pub(crate) fn is_quiet(&self) -> bool {
+        self.is_quiet
+    }
+
     /// A draw from the normal distribution with mean zero.
     pub fn normal(&mut self, deviation: f64) -> f64 {
         if deviation == 0.0 || self.is_quiet {

@@ -13,6 +13,7 @@ mod contact;
 mod devices;
 mod dialects;
 mod docking;
+mod dose;
 mod drives;
 mod dynamics;
 mod events;

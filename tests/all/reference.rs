@@ -98,6 +98,7 @@ fn the_reference_lists_every_flag() {
         "sweep",
         "verify",
         "linearize",
+        "dose",
         "fit",
         "serve",
         "inspect",

@@ -268,6 +268,11 @@ impl Compiler<'_> {
                     },
                 }
             }
+            Tree::Sequence(_, items) if part.is_some() => {
+                self.width = self.width.max(items.len());
+                part.and_then(|part| items.get(part))
+                    .map_or(Ok(Term::Constant(0.0)), |item| self.term(item, None))
+            }
             Tree::Comparison(signs, operands) => {
                 let pairs = signs.iter().zip(operands.windows(2));
                 let each = pairs

@@ -61,9 +61,24 @@ impl Shapes {
             )
         });
         let pairs = first.iter().flat_map(|own| second.iter().map(move |other| (own, other)));
-        pairs
-            .filter(|(own, other)| own.1.part != other.1.part)
-            .map(|(own, other)| between((&own.0, &*own.1.shape), (&other.0, &*other.1.shape)))
-            .fold(f64::INFINITY, f64::min)
+        // No two shapes are nearer than the spheres round them.
+        let bound = |(own, other): &(&(Pose, &Placed), &(Pose, &Placed))| {
+            let [first, second] = [own, other].map(|(pose, shape)| pose.transform_point(shape.bounds.centre));
+            let is_endless = own.1.is_ground() || other.1.is_ground();
+            if is_endless {
+                f64::NEG_INFINITY
+            } else {
+                first.distance(second) - own.1.bounds.radius - other.1.bounds.radius
+            }
+        };
+        let pairs = pairs.filter(|(own, other)| own.1.part != other.1.part).map(|pair| (bound(&pair), pair));
+        let likeliest = pairs.clone().filter(|own| own.0.is_finite()).min_by(|a, b| a.0.total_cmp(&b.0));
+        likeliest.into_iter().chain(pairs).fold(f64::INFINITY, |least, (bound, (own, other))| {
+            if bound < least {
+                least.min(between((&own.0, &*own.1.shape), (&other.0, &*other.1.shape)))
+            } else {
+                least
+            }
+        })
     }
 }

@@ -4,6 +4,7 @@
 //! flat faces, leave out inner edges, and say how each surface curves.
 
 mod bounds;
+mod box_tree;
 mod broad_phase;
 pub mod convert;
 mod convex;
@@ -27,6 +28,7 @@ mod terrain;
 use std::sync::Arc;
 
 pub use bounds::Bounds;
+pub use box_tree::BoxTree;
 pub use broad_phase::{BroadPhase, PairState};
 pub use manifold::{ContactPoint, PairScale, Radii};
 pub use meshes::{MeshCache, hull_volume};

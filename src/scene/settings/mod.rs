@@ -26,6 +26,7 @@ use crate::devices::tether::TetherSettings;
 use crate::environment::{AirTable, EARTH_GRAVITY, Fluid, Orbit};
 use crate::input::{NonNegative, Positive};
 use crate::physics::{Integrator, Stepping};
+use crate::radiation::{MaterialSettings, SourceSettings};
 use crate::record::CheckSettings;
 
 /// Devices by name. Each table's `kind` decides which other keys it has.
@@ -61,6 +62,10 @@ pub struct Settings {
     pub closures: IndexMap<String, ClosureSettings>,
     /// Cables by name.
     pub(crate) tethers: IndexMap<String, TetherSettings>,
+    /// Sources of gamma rays by name.
+    pub(crate) sources: IndexMap<String, SourceSettings>,
+    /// Shielding materials of your own, by name.
+    pub(crate) materials: IndexMap<String, MaterialSettings>,
     /// Sensors by name.
     #[schemars(with = "DeviceSchema")]
     pub sensors: DeviceTables,
@@ -139,11 +144,19 @@ pub struct EnvironmentSettings {
     pub orbit: Option<Orbit>,
     /// Keeps loose objects to the plane. A robot on it needs `base = "planar"`.
     pub air_table: Option<AirTable>,
+    /// Of the air that gamma rays pass through, in kg/m³. At sea level it is 1.205. The default is to shield nothing.
+    pub air_density: NonNegative,
 }
 
 impl Default for EnvironmentSettings {
     fn default() -> Self {
-        Self { gravity: [0.0, 0.0, -EARTH_GRAVITY], fluid: None, orbit: None, air_table: None }
+        Self {
+            gravity: [0.0, 0.0, -EARTH_GRAVITY],
+            fluid: None,
+            orbit: None,
+            air_table: None,
+            air_density: NonNegative(0.0),
+        }
     }
 }
 

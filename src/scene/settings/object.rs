@@ -6,6 +6,7 @@ use serde::{Deserialize, Serialize};
 use crate::environment::HullSettings;
 use crate::input::{Each, Fraction, NonNegative, Positive};
 use crate::physics::MeshCollision;
+use crate::radiation::HollowSettings;
 
 /// The form of an object.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
@@ -129,6 +130,10 @@ pub struct ObjectSettings {
     pub contact_damping: Option<NonNegative>,
     /// How its mesh collides. The default is `hull`, and by its triangles if it is fixed.
     pub mesh_collision: Option<MeshCollision>,
+    /// What it shields gamma rays as: `concrete`, `steel`, `lead`, `water` or one of `materials`. The default is not to shield.
+    pub material: Option<String>,
+    /// Makes it shield as a shell, such as a pipe or a drum.
+    pub(crate) hollow: Option<HollowSettings>,
     /// How it meets the water.
     pub fluid: HullSettings,
     /// Whether it is only seen, as a translucent marker that nothing touches.

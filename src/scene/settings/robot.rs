@@ -9,6 +9,7 @@ use crate::dynamics::Base;
 use crate::environment::HullSettings;
 use crate::input::{Each, Fraction, NonNegative, Positive};
 use crate::physics::MeshCollision;
+use crate::radiation::HollowSettings;
 
 /// One robot.
 #[derive(Clone, Debug, Default, Deserialize, JsonSchema)]
@@ -66,6 +67,8 @@ pub struct RobotSettings {
     pub contact_damping: Option<NonNegative>,
     /// How its meshes collide. The default is `hull`, and by their triangles for a link that cannot move.
     pub mesh_collision: Option<MeshCollision>,
+    /// What its links shield gamma rays as: `concrete`, `steel`, `lead`, `water` or one of `materials`. The default is not to shield.
+    pub material: Option<String>,
     /// Starting states and changes, by joint.
     pub joints: IndexMap<String, JointSettings>,
     /// Changes by link.
@@ -150,6 +153,10 @@ pub struct LinkSettings {
     pub contact_damping: Option<NonNegative>,
     /// How its meshes collide.
     pub mesh_collision: Option<MeshCollision>,
+    /// What it shields gamma rays as: `concrete`, `steel`, `lead`, `water` or one of `materials`. The default is not to shield.
+    pub material: Option<String>,
+    /// Makes it shield as a shell, such as a pipe or a drum.
+    pub(crate) hollow: Option<HollowSettings>,
     /// How it meets the water.
     pub fluid: HullSettings,
 }

@@ -39,7 +39,7 @@ impl Pool {
             ("events", "set") | ("ardupilot", "command") => Self::Commands,
             ("events", "start" | "stop") => Self::Entries("controllers", &[]),
             ("events", "close" | "open") => Self::Entries("closures", &[]),
-            ("closures", "links") | (_, "on" | "with" | "follow" | "trails") => Self::Bodies,
+            ("closures", "links") | (_, "on" | "with" | "without" | "follow" | "trails") => Self::Bodies,
             ("view", "wrench") => Self::Stems(".force.x"),
             ("controllers", "force" | "torque" | "point") => Self::Stems(".x"),
             (_, "robot") => Self::Entries("robots", &[]),

@@ -1,0 +1,164 @@
+//! The `counter` sensor: a Geiger tube or a scintillator, with Poisson counts and a dead time.
+
+use bevy_app::App;
+use bevy_ecs::prelude::*;
+
+use super::mount::{Mount, settings};
+use super::{Readout, dosimeter};
+use crate::input::{Fraction, NonNegative, Positive, Problem};
+use crate::physics::Physics;
+use crate::radiation::Field;
+use crate::simulation::{Builder, Kind, Noise, RegisterKind, Restartable, Role, Signal, Signals, Systems};
+use crate::spatial::Vec3;
+
+pub fn plugin(app: &mut App) {
+    app.register_kind::<Counter>().ignoring_start::<Counter>();
+}
+
+settings! {
+    /// Counts gamma rays at random through each gate, in proportion to the dose rate at the gate's end.
+    struct Settings: [pose carrier] {
+        /// Counts for each Sv of H*(10). The default is 2 a second at 1 µSv/h.
+        sensitivity: Positive = Positive(7.2e9),
+        /// Counts a second with no source.
+        background: NonNegative,
+        /// How long it is blind after a count, in s.
+        dead_time: NonNegative,
+        /// Whether a ray that comes in that time starts it again.
+        paralysable: bool,
+        /// Half the opening of a collimator about its x, in rad. The default is none.
+        collimator: Option<Positive>,
+        /// The share that it counts of what comes from outside that.
+        leak: Fraction,
+        /// Gates a second, in Hz.
+        rate: Positive = Positive(10.0),
+        /// How late a gate's count arrives, in s.
+        delay: NonNegative,
+    }
+}
+
+/// A detector's dead time.
+#[derive(Clone)]
+struct Tube {
+    dead_time: f64,
+    is_paralysable: bool,
+    /// What is left of it from the last gate, in s.
+    blind_for: f64,
+}
+
+impl Tube {
+    /// The counts in a gate at a true rate. With no noise they are their mean.
+    fn count(&mut self, rate: f64, gate: f64, noise: &mut Noise) -> f64 {
+        /// With more rays than this in a gate, the counts are drawn from the normal distribution that theirs then is.
+        const MOST_RAYS: f64 = 10_000.0;
+
+        let (load, is_exact) = (rate * self.dead_time, !noise.is_quiet());
+        let live = if self.is_paralysable { libm::exp(-load) } else { (1.0 + load).recip() };
+        let (mean, drawn) =
+            (rate * gate * live, if self.is_paralysable { rate * gate } else { rate * gate * live });
+        if !is_exact || drawn > MOST_RAYS {
+            let spread = if self.is_paralysable { 1.0 - 2.0 * load * live } else { live * live };
+            let counts = mean + noise.normal((mean * spread).sqrt());
+            return if is_exact { counts.round().max(0.0) } else { counts };
+        }
+        let (mut counts, mut time) = (0.0, 0.0);
+        loop {
+            // A ray that comes while it is blind matters only if that paralyses it.
+            time = if self.is_paralysable { time } else { self.blind_for }
+                - libm::log1p(-noise.uniform()) / rate;
+            if time >= gate || time.is_nan() {
+                self.blind_for = (self.blind_for - gate).max(0.0);
+                return counts;
+            }
+            counts += f64::from(time >= self.blind_for);
+            self.blind_for = time + self.dead_time;
+        }
+    }
+}
+
+#[derive(Component, Clone)]
+struct Counter {
+    mount: Mount,
+    field: Field,
+    sensitivity: f64,
+    background: f64,
+    /// The least cosine from its x that is inside the collimator, and the share that counts outside.
+    collimator: [f64; 2],
+    tube: Tube,
+    /// When the present gate opened, in s, and the counts before it.
+    opened: f64,
+    total: f64,
+    readout: Readout,
+}
+
+impl Kind for Counter {
+    const ROLE: Role = Role::Sensor;
+    const NAME: &'static str = "counter";
+    type Settings = Settings;
+
+    fn build(settings: Settings, builder: &mut Builder<'_>) -> Result<Self, Problem> {
+        if settings.collimator.is_some_and(|angle| angle.0 > std::f64::consts::PI) {
+            return Err(Problem::at("collimator", "this is over half a turn")
+                .help("give the angle in radians, or as \"15 deg\""));
+        }
+        let declared =
+            vec![Signal::new("counts", ""), Signal::new("count_rate", "1/s"), Signal::new("total", "")];
+        Ok(Self {
+            mount: settings.mount(builder)?,
+            field: dosimeter::field(builder)?,
+            sensitivity: settings.sensitivity.0,
+            background: settings.background.0,
+            collimator: [
+                settings.collimator.map_or(f64::NEG_INFINITY, |angle| libm::cos(angle.0)),
+                settings.leak.0,
+            ],
+            tube: Tube {
+                dead_time: settings.dead_time.0,
+                is_paralysable: settings.paralysable,
+                blind_for: 0.0,
+            },
+            opened: 0.0,
+            total: 0.0,
+            readout: Readout::new(builder, declared, Some(settings.rate), settings.delay),
+        })
+    }
+
+    fn systems() -> Systems {
+        sense.into_configs()
+    }
+
+    fn resume(&mut self, earlier: &Self) {
+        self.readout.resume(&earlier.readout);
+        (self.opened, self.total) = (earlier.opened, earlier.total);
+    }
+}
+
+fn sense(mut sensors: Query<&mut Counter>, physics: Res<Physics>, mut signals: ResMut<Signals>) {
+    for mut sensor in &mut sensors {
+        let Counter {
+            mount,
+            field,
+            sensitivity,
+            background,
+            collimator: [least, leak],
+            tube,
+            opened,
+            total,
+            readout,
+        } = &mut *sensor;
+        readout.update(&physics, &mut signals, |values, noise| {
+            let (pose, gate) =
+                (mount.pose(&physics), physics.time() - std::mem::replace(opened, physics.time()));
+            if gate > 0.0 {
+                let axis = pose.rotation * Vec3::x();
+                let [_, dose_rate] = field
+                    .meter(&physics, |toward| if toward.dot(&axis) >= *least { 1.0 } else { *leak })(
+                    &pose.translation.vector,
+                );
+                let counts = tube.count(*sensitivity * dose_rate + *background, gate, noise);
+                *total += counts;
+                values.copy_from_slice(&[counts, counts / gate, *total]);
+            }
+        });
+    }
+}

@@ -1,0 +1,217 @@
+//! What a ray passes through between two points.
+
+use schemars::JsonSchema;
+use serde::Deserialize;
+
+use super::chords::{Span, Surface, between, in_convex};
+use super::materials::{Material, Materials};
+use super::tables::Substance;
+use crate::input::{Positive, Problem};
+use crate::model::{Geometry, Shape};
+use crate::physics::{BoxTree, Part, Physics};
+use crate::spatial::{Pose, Vec3};
+
+/// Makes a shield a shell.
+#[derive(Clone, Debug, Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+pub struct HollowSettings {
+    /// Its thickness, in m. That of a mesh lies half on either side of its triangles.
+    wall: Positive,
+    /// Whether a cylinder or a box has no ends along its z, as a pipe or a duct.
+    #[serde(default)]
+    open_ends: bool,
+    /// The material inside it. The default is what surrounds it.
+    filling: Option<String>,
+}
+
+/// One shape that shields.
+pub struct Solid {
+    part: Part,
+    geometry: Geometry,
+    surface: Option<Surface>,
+    reach: f64,
+    material: Material,
+    /// Its wall's thickness and whether its ends are open, with any filling.
+    hollow: Option<((f64, bool), Option<Material>)>,
+}
+
+/// A stretch of a ray in one material.
+pub type Layer = (Span, Material);
+
+impl Solid {
+    pub fn new(
+        part: Part,
+        geometry: &Geometry,
+        (material, hollow): (&str, Option<&HollowSettings>),
+        all: &Materials,
+    ) -> Result<Self, Problem> {
+        let surface = match &geometry.shape {
+            Shape::Terrain(_) => {
+                return Err(Problem::at("material", "a terrain cannot shield")
+                    .help("add a box or a closed mesh for the part that does"));
+            }
+            Shape::Mesh(mesh) => Some(Surface::new(mesh)),
+            _ => None,
+        };
+        let filling = hollow.and_then(|own| own.filling.as_deref()).map(|name| all.find(name)).transpose();
+        let filling = filling.map_err(|problem| problem.under(&["hollow", "filling"]))?;
+        Ok(Self {
+            part,
+            geometry: geometry.clone(),
+            surface,
+            reach: if matches!(geometry.shape, Shape::Ground) {
+                f64::INFINITY
+            } else {
+                geometry.shape.reach() + hollow.map_or(0.0, |own| own.wall.0)
+            },
+            material: all.find(material).map_err(|problem| problem.under(&["material"]))?,
+            hollow: hollow.map(|own| ((own.wall.0, own.open_ends), filling)),
+        })
+    }
+
+    /// Whether it is a mesh that encloses nothing and is given no thickness. It then shields nothing.
+    pub fn is_open_sheet(&self) -> bool {
+        self.hollow.is_none() && self.surface.as_ref().is_some_and(|own| !own.is_closed)
+    }
+
+    fn pose(&self, physics: &Physics) -> Pose {
+        physics.pose(self.part) * self.geometry.link_from_shape
+    }
+
+    /// The lowest and the highest corner of a box round it.
+    fn bounds(&self, pose: &Pose) -> [Vec3; 2] {
+        let half = match self.geometry.shape {
+            Shape::Box { size } => size / 2.0,
+            Shape::Cylinder { radius, length } => Vec3::new(radius, radius, length / 2.0),
+            _ => Vec3::repeat(self.reach),
+        };
+        let half = (pose.rotation.matrix().abs() * half).inf(&Vec3::repeat(self.reach));
+        [pose.translation.vector - half, pose.translation.vector + half]
+    }
+
+    fn add_layers(&self, pose: &Pose, origin: &Vec3, direction: &Vec3, layers: &mut Vec<Layer>) {
+        let (origin, direction) = (
+            &pose.inverse_transform_point(&(*origin).into()).coords,
+            &pose.inverse_transform_vector(direction),
+        );
+        match (&self.surface, self.hollow) {
+            (Some(surface), None) => {
+                surface.inside(origin, direction, |span| layers.push((span, self.material)))
+            }
+            (Some(surface), Some(((wall, _), filling))) => {
+                surface.in_wall(wall, origin, direction, |span| layers.push((span, self.material)));
+                filling.inspect(|&own| surface.inside(origin, direction, |span| layers.push((span, own))));
+            }
+            (None, hollow) => {
+                let Some([entry, exit]) = in_convex(&self.geometry.shape, (0.0, false), origin, direction)
+                else {
+                    return;
+                };
+                match hollow.and_then(|(wall, filling)| {
+                    Some((in_convex(&self.geometry.shape, wall, origin, direction)?, filling))
+                }) {
+                    None => layers.push(([entry, exit], self.material)),
+                    Some((inner, filling)) => {
+                        layers
+                            .extend([[entry, inner[0]], [inner[1], exit]].map(|span| (span, self.material)));
+                        layers.extend(filling.map(|own| (inner, own)));
+                    }
+                }
+            }
+        }
+    }
+}
+
+/// All solids that shield, in air or in water.
+pub struct Shields {
+    /// Each with its pose at the start.
+    solids: Vec<(Solid, Pose)>,
+    /// Those that never move, but for grounds.
+    tree: BoxTree,
+    others: Vec<usize>,
+    air: Material,
+    /// With the height of its surface.
+    water: Option<(Material, f64)>,
+}
+
+/// The shields where they are now.
+pub struct Posed<'a> {
+    shields: &'a Shields,
+    others: Vec<(&'a Solid, Pose)>,
+    found: Vec<Layer>,
+    edges: Vec<f64>,
+}
+
+impl Shields {
+    /// `air` is the air's density, in kg/m³.
+    pub fn new(solids: Vec<Solid>, air: f64, physics: &Physics) -> Self {
+        let solids = Vec::from_iter(
+            solids.into_iter().map(|solid| (solid.pose(physics), solid)).map(|(pose, solid)| (solid, pose)),
+        );
+        let is_still = |solid: &Solid| {
+            solid.reach.is_finite()
+                && physics.mechanism(solid.part.mechanism).tree().frame(solid.part.link).body == 0
+        };
+        let (still, others): (Vec<_>, Vec<_>) =
+            (0..solids.len()).partition(|&index| is_still(&solids[index].0));
+        let tree =
+            BoxTree::new(still.into_iter().map(|index| (index, solids[index].0.bounds(&solids[index].1))));
+        let water = physics.environment().fluid.as_ref().map(|own| {
+            (Material::pure(Substance::Water, own.density.0), own.surface.unwrap_or(f64::INFINITY))
+        });
+        Self { solids, tree, others, air: Material::pure(Substance::Air, air), water }
+    }
+
+    pub(super) fn posed(&self, physics: &Physics) -> Posed<'_> {
+        let others = self
+            .others
+            .iter()
+            .map(|&index| &self.solids[index].0)
+            .map(|solid| (solid, solid.pose(physics)))
+            .collect();
+        Posed { shields: self, others, found: Vec::new(), edges: Vec::new() }
+    }
+}
+
+impl Posed<'_> {
+    /// Writes the materials along a ray with their lengths, from its origin on. Where solids overlap, the densest counts.
+    pub fn path(&mut self, origin: &Vec3, direction: &Vec3, length: f64, path: &mut Vec<(f64, Material)>) {
+        let Self { shields, others, found, edges } = self;
+        let is_near = |(solid, pose): &&(&Solid, Pose)| {
+            let offset = pose.translation.vector - origin;
+            (offset - direction * offset.dot(direction).clamp(0.0, length)).norm_squared()
+                <= solid.reach * solid.reach
+        };
+        let still = shields
+            .tree
+            .along(origin, direction, length)
+            .map(|index| &shields.solids[index])
+            .map(|(solid, pose)| (solid, pose));
+        found.clear();
+        for (solid, pose) in still.chain(others.iter().filter(is_near).map(|(solid, pose)| (*solid, pose))) {
+            solid.add_layers(pose, origin, direction, found);
+        }
+        let wet = shields.water.and_then(|(water, surface)| {
+            Some((between(origin.z, direction.z, [f64::NEG_INFINITY, surface])?, water))
+        });
+        edges.clear();
+        edges.extend(
+            found
+                .iter()
+                .chain(&wet)
+                .flat_map(|(span, _)| *span)
+                .filter(|&end| end > 0.0 && end < length)
+                .chain([0.0, length]),
+        );
+        edges.sort_by(f64::total_cmp);
+        path.clear();
+        for pair in edges.windows(2).filter(|pair| pair[0] < pair[1]) {
+            let covers = |([entry, exit], _): &&Layer| *entry <= pair[0] && pair[1] <= *exit;
+            let solid = found.iter().filter(covers).max_by(|a, b| a.1.density().total_cmp(&b.1.density()));
+            path.push((
+                pair[1] - pair[0],
+                solid.or(wet.iter().find(covers)).map_or(shields.air, |layer| layer.1),
+            ));
+        }
+    }
+}

@@ -1,0 +1,309 @@
+//! What emits photons: at a point, or spread over a line, a surface or a volume.
+
+use std::f64::consts::{PI, TAU};
+
+use schemars::JsonSchema;
+use serde::Deserialize;
+
+use super::nuclides::NUCLIDES;
+use super::tables::{ENERGIES, Photon};
+use crate::input::{NonNegative, Positive, Problem, suggest};
+use crate::physics::{Part, Physics};
+use crate::spatial::{Pose, Vec3, pose_from_rpy};
+
+/// No detector is nearer to a source's atoms than this, in m. It keeps a reading at a source's own place finite.
+pub const NEAREST: f64 = 0.01;
+
+/// A number of Bq, or a text with its unit.
+#[derive(Clone, Debug, Deserialize, JsonSchema)]
+#[serde(
+    untagged,
+    expecting = "must be a number of Bq, or one with its unit; write 1e9, \"40 GBq\" or \"3 Ci\""
+)]
+enum Activity {
+    Becquerels(f64),
+    Written(String),
+}
+
+impl Activity {
+    fn becquerels(&self) -> Result<f64, Problem> {
+        const PREFIXES: [(&str, f64); 11] = [
+            ("p", 1e-12),
+            ("n", 1e-9),
+            ("u", 1e-6),
+            ("µ", 1e-6),
+            ("μ", 1e-6),
+            ("m", 1e-3),
+            ("k", 1e3),
+            ("M", 1e6),
+            ("G", 1e9),
+            ("T", 1e12),
+            ("P", 1e15),
+        ];
+
+        let read = |text: &str| {
+            let (rest, unit) = [("Bq", 1.0), ("Ci", 3.7e10), ("", 1.0)]
+                .into_iter()
+                .find_map(|(unit, size)| Some((text.trim().strip_suffix(unit)?, size)))?;
+            let prefixed = PREFIXES
+                .into_iter()
+                .filter(|_| rest != text.trim())
+                .find_map(|(prefix, size)| Some((rest.strip_suffix(prefix)?, size)));
+            let (number, prefix) = prefixed.unwrap_or((rest, 1.0));
+            Some(number.trim().parse::<f64>().ok()? * prefix * unit)
+        };
+        let found = match self {
+            Self::Becquerels(number) => Some(*number),
+            Self::Written(text) => read(text),
+        };
+        match found.filter(|own| own.is_finite()) {
+            Some(own) if own < 0.0 => {
+                Err(Problem::at("activity", "`activity` must not be negative").help("give it in Bq"))
+            }
+            Some(own) => Ok(own),
+            None => Err(Problem::at("activity", "this is not an activity")
+                .help("write 1e9, \"40 GBq\" or \"3 Ci\", with capitals as they are there")),
+        }
+    }
+}
+
+/// What a source is spread over, round its origin.
+#[derive(Clone, Copy, Debug, Default, Deserialize, JsonSchema, PartialEq)]
+#[serde(rename_all = "snake_case")]
+enum Spread {
+    /// Nothing.
+    #[default]
+    Point,
+    /// Along z, with `length`.
+    Line,
+    /// Across z, with `radius`.
+    Disc,
+    /// With `size`. One whose side is 0 is a rectangle.
+    Box,
+    /// A volume along z, with `radius` and `length`.
+    Cylinder,
+    /// A volume, with `radius`.
+    Sphere,
+}
+
+/// A source of gamma rays.
+#[derive(Clone, Debug, Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+pub struct SourceSettings {
+    /// One of Cs-137, Cs-134, Co-60, Co-58, Mn-54, Ir-192, Eu-154, I-131, Am-241 and Sb-125.
+    nuclide: Option<String>,
+    /// Or its own lines: each an energy from 0.03 to 3 MeV, with the photons for each decay.
+    lines: Option<Vec<[Positive; 2]>>,
+    /// Of the whole source, in Bq or with a unit, as `"3 Ci"`.
+    activity: Activity,
+    /// In s. The default is its nuclide's, or else no decay.
+    half_life: Option<Positive>,
+    /// How long before the start it had that activity, in s.
+    #[serde(default)]
+    age: NonNegative,
+    /// What it rides on: `objects.O` or `robots.R.links.L`. The default is the world.
+    on: Option<String>,
+    /// In that frame, in m.
+    #[serde(default)]
+    position: [f64; 3],
+    /// Roll, pitch and yaw, in rad.
+    #[serde(default)]
+    rpy: [f64; 3],
+    /// What it is spread over evenly.
+    #[serde(default)]
+    shape: Spread,
+    /// In m.
+    radius: Option<Positive>,
+    /// In m.
+    length: Option<Positive>,
+    /// In m.
+    size: Option<[NonNegative; 3]>,
+    /// The fewest cells along each of its dimensions. Those near a detector are split further. The default is 4.
+    cells: Option<std::num::NonZeroU8>,
+}
+
+pub struct Source {
+    /// Each with its number for each decay.
+    pub lines: Vec<(Photon, f64)>,
+    /// At the start, in Bq.
+    activity: f64,
+    half_life: f64,
+    carrier: Option<Part>,
+    pose: Pose,
+    spread: Spread,
+    /// A box's sides, or a radius twice and then a length.
+    size: Vec3,
+    cells: usize,
+}
+
+impl SourceSettings {
+    /// Its lines, and its half-life.
+    fn emission(&self) -> Result<(Vec<[f64; 2]>, f64), Problem> {
+        match (&self.nuclide, &self.lines) {
+            (Some(name), None) => {
+                // Its letters and its digits may come in either order, as in 137Cs.
+                let key = |name: &str| {
+                    [char::is_alphabetic, char::is_numeric]
+                        .map(|is| String::from_iter(name.to_lowercase().chars().filter(|&own| is(own))))
+                };
+                let nuclide = NUCLIDES.iter().find(|own| key(own.name) == key(name)).ok_or_else(|| {
+                    let problem = Problem::at("nuclide", format!("there is no nuclide `{name}`"));
+                    problem
+                        .help(suggest(name, NUCLIDES.iter().map(|own| own.name)))
+                        .help("or give its `lines`")
+                })?;
+                Ok((
+                    nuclide
+                        .lines
+                        .iter()
+                        .map(|&[energy, count]| [energy, count * nuclide.completion])
+                        .collect(),
+                    nuclide.half_life,
+                ))
+            }
+            (None, Some(lines)) if !lines.is_empty() => {
+                match lines.iter().position(|line| !(ENERGIES[0]..=ENERGIES[1]).contains(&line[0].0)) {
+                    None => Ok((lines.iter().map(|line| line.map(|own| own.0)).collect(), f64::INFINITY)),
+                    Some(index) => Err(Problem::new(format!(
+                        "an energy of {} MeV is outside the tables",
+                        lines[index][0].0
+                    ))
+                    .help(format!("give one from {} to {} MeV, and not in keV", ENERGIES[0], ENERGIES[1]))
+                    .under(&["lines", &index.to_string()])),
+                }
+            }
+            _ => Err(Problem::new("a source needs either a `nuclide` or some `lines`")
+                .help("give just one of them")),
+        }
+    }
+
+    fn size(&self) -> Result<Vec3, Problem> {
+        let needed: &[&str] = match self.shape {
+            Spread::Point => &[],
+            Spread::Line => &["length"],
+            Spread::Disc | Spread::Sphere => &["radius"],
+            Spread::Cylinder => &["radius", "length"],
+            Spread::Box => &["size"],
+        };
+        let given = [
+            ("radius", self.radius.is_some()),
+            ("length", self.length.is_some()),
+            ("size", self.size.is_some()),
+        ];
+        if let Some((key, is_given)) =
+            given.into_iter().find(|(key, is_given)| needed.contains(key) != *is_given)
+        {
+            let cause =
+                format!("a source of this `shape` {} `{key}`", if is_given { "has no" } else { "needs a" });
+            return Err(
+                Problem::at(if is_given { key } else { "shape" }, cause).help("change the one or the other")
+            );
+        }
+        let [radius, length] = [self.radius, self.length].map(|own| own.map_or(0.0, |own| own.0));
+        Ok(self.size.map_or(
+            Vec3::new(radius, radius, if self.shape == Spread::Sphere { radius } else { length }),
+            |size| size.map(|side| side.0).into(),
+        ))
+    }
+}
+
+impl Source {
+    pub fn new(settings: &SourceSettings, physics: &Physics) -> Result<Self, Problem> {
+        let (lines, half_life) = settings.emission()?;
+        let half_life = settings.half_life.map_or(half_life, |own| own.0);
+        Ok(Self {
+            lines: lines.into_iter().map(|[energy, count]| (Photon::new(energy), count)).collect(),
+            activity: settings.activity.becquerels()? * libm::exp2(-settings.age.0 / half_life),
+            half_life,
+            carrier: settings
+                .on
+                .as_ref()
+                .map(|key| physics.find_part(key))
+                .transpose()
+                .map_err(|problem| problem.under(&["on"]))?,
+            pose: pose_from_rpy(settings.position, settings.rpy),
+            spread: settings.shape,
+            size: settings.size()?,
+            cells: settings.cells.map_or(4, |count| count.get().into()),
+        })
+    }
+
+    /// The point that some coordinates from 0 to 1 stand for, with the density of activity there.
+    fn place(&self, at: &Vec3) -> (Vec3, f64) {
+        let round = |radius: f64, z: f64| {
+            Vec3::new(radius * libm::cos(TAU * at.y), radius * libm::sin(TAU * at.y), z)
+        };
+        match self.spread {
+            Spread::Point | Spread::Line | Spread::Box => {
+                (at.add_scalar(-0.5).component_mul(&self.size), 1.0)
+            }
+            Spread::Disc | Spread::Cylinder => {
+                (round(at.x * self.size.x, (at.z - 0.5) * self.size.z), 2.0 * at.x)
+            }
+            Spread::Sphere => {
+                let (sine, cosine) = libm::sincos(PI * at.z);
+                (round(sine, cosine) * at.x * self.size.x, 1.5 * PI * at.x * at.x * sine)
+            }
+        }
+    }
+
+    /// Shows `visit` points in the world that stand for it as a detector sees it, each with its activity in Bq.
+    ///
+    /// They are Gauss's two points along each dimension of cells that are split until they are small beside their distance.
+    pub fn points(&self, physics: &Physics, detector: &Vec3, mut visit: impl FnMut(Vec3, f64)) {
+        /// A cell that is this share of its distance long errs by 0.2% in the inverse square.
+        const COARSEST: f64 = 0.5;
+
+        let pose = self.carrier.map_or(self.pose, |part| physics.pose(part) * self.pose);
+        let activity = self.activity * libm::exp2(-physics.time() / self.half_life);
+        if self.spread == Spread::Point {
+            return visit(pose.translation.vector, activity);
+        }
+        let (seen, counts) = (
+            pose.inverse_transform_point(&(*detector).into()).coords,
+            self.size.map(|side| if side > 0.0 { self.cells } else { 1 }),
+        );
+        let (half, axes) = (
+            counts.map(|count| 0.5 / count as f64),
+            Vec::from_iter((0..3).filter(|&axis| self.size[axis] > 0.0)),
+        );
+        let corner = |index: usize| {
+            Vec3::new(
+                (index % counts.x) as f64,
+                (index / counts.x % counts.y) as f64,
+                (index / (counts.x * counts.y)) as f64,
+            )
+        };
+        let mut cells = Vec::from_iter(
+            (0..counts.product())
+                .map(|index| ((corner(index) * 2.0).add_scalar(1.0).component_mul(&half), half)),
+        );
+        while let Some((middle, half)) = cells.pop() {
+            let (centre, step) = (self.place(&middle).0, |axis: usize| Vec3::ith(axis, half[axis]));
+            let length = |axis: usize| {
+                [-1.0, 1.0]
+                    .iter()
+                    .map(|side| (self.place(&(middle + step(axis) * *side)).0 - centre).norm())
+                    .sum::<f64>()
+            };
+            let longest = axes.iter().map(|&axis| (axis, length(axis))).max_by(|a, b| a.1.total_cmp(&b.1));
+            if let Some((axis, _)) =
+                longest.filter(|(_, length)| *length > COARSEST * (centre - seen).norm().max(NEAREST))
+            {
+                cells.extend([-0.5, 0.5].map(|side| (middle + step(axis) * side, half - step(axis) / 2.0)));
+                continue;
+            }
+            for bits in 0..1_usize << axes.len() {
+                let offsets = axes
+                    .iter()
+                    .enumerate()
+                    .map(|(bit, &axis)| step(axis) * if bits >> bit & 1 == 0 { -1.0 } else { 1.0 });
+                let (point, density) = self.place(&(middle + offsets.sum::<Vec3>() / 3.0_f64.sqrt()));
+                visit(
+                    pose.rotation * point + pose.translation.vector,
+                    activity * density * 8.0 * half.product() / f64::from(1 << axes.len()),
+                );
+            }
+        }
+    }
+}

@@ -1,0 +1,105 @@
+//! A grid of positive values, drawn on a logarithmic scale.
+
+use plotters::prelude::*;
+
+use super::drawing::Picture;
+use super::short;
+
+pub(crate) struct HeatMap {
+    pub title: String,
+    /// The first and the last point along x and along y, in m.
+    pub ranges: [[f64; 2]; 2],
+    pub columns: usize,
+    /// Row by row, from the least y.
+    pub values: Vec<f64>,
+}
+
+/// From black through red and yellow to white, so that it grows lighter all the way.
+fn heat(share: f64) -> RGBColor {
+    let [red, green, blue] =
+        [0.0, 1.0, 2.0].map(|start| (255.0 * (3.0 * share - start).clamp(0.0, 1.0)) as u8);
+    RGBColor(red, green, blue)
+}
+
+impl Picture for HeatMap {
+    /// Its two axes have one scale, unless one is over four times as long as the other.
+    fn size(&self) -> (u32, u32) {
+        let [x, y] = self.ranges.map(|[low, high]| high - low);
+        let [width, height] = [x / y, y / x].map(|ratio| (600.0 * ratio.clamp(0.25, 1.0)) as u32);
+        (width + 220, height + 110)
+    }
+
+    fn text(&self) -> String {
+        self.title.clone()
+    }
+
+    fn draw(&self, backend: impl DrawingBackend, font: &str) -> Result<(), String> {
+        const MOST_DECADES: f64 = 8.0;
+        const BANDS: u32 = 64;
+
+        let powers = self.values.iter().filter(|own| **own > 0.0).map(|&own| libm::log10(own));
+        let top = powers.clone().reduce(f64::max).unwrap_or(0.0).ceil();
+        let bottom = powers.fold(top - 1.0, f64::min).floor().max(top - MOST_DECADES);
+        let ([x, y], counts) = (self.ranges, [self.columns, self.values.len() / self.columns]);
+        let edge = |axis: usize, index: usize| {
+            let [low, high] = self.ranges[axis];
+            (low + (high - low) * (index as f64 - 0.5) / (counts[axis] - 1) as f64).clamp(low, high)
+        };
+        let draw = || {
+            let page = backend.into_drawing_area();
+            page.fill(&WHITE)?;
+            let (map, scale) = page
+                .margin(10, 0, 0, 0)
+                .titled(&self.title, (font, 22))?
+                .split_horizontally(self.size().0 - 130);
+            let mut builder = ChartBuilder::on(&map);
+            let mut chart = builder
+                .margin(12)
+                .y_label_area_size(66)
+                .x_label_area_size(46)
+                .build_cartesian_2d(x[0]..x[1], y[0]..y[1])?;
+            chart
+                .configure_mesh()
+                .disable_mesh()
+                .label_style((font, 15))
+                .x_labels(7)
+                .y_labels(7)
+                .x_desc("x, m")
+                .y_desc("y, m")
+                .draw()?;
+            chart.draw_series(self.values.iter().enumerate().map(|(index, &value)| {
+                let corners = [0, 1]
+                    .map(|next| (edge(0, index % self.columns + next), edge(1, index / self.columns + next)));
+                Rectangle::new(corners, heat((libm::log10(value) - bottom) / (top - bottom)).filled())
+            }))?;
+            let mut builder = ChartBuilder::on(&scale);
+            let mut bar = builder
+                .margin(12)
+                .margin_bottom(58)
+                .y_label_area_size(80)
+                .build_cartesian_2d(0.0..1.0, bottom..top)?;
+            let label = |power: &f64| {
+                if (power - power.round()).abs() < 1e-9 {
+                    short(libm::pow(10.0, power.round()))
+                } else {
+                    String::new()
+                }
+            };
+            bar.configure_mesh()
+                .disable_mesh()
+                .label_style((font, 15))
+                .y_labels(9)
+                .y_label_formatter(&label)
+                .draw()?;
+            bar.draw_series((0..BANDS).map(|band| {
+                let [low, high] = [band, band + 1].map(|own| f64::from(own) / f64::from(BANDS));
+                Rectangle::new(
+                    [(0.0, bottom + low * (top - bottom)), (1.0, bottom + high * (top - bottom))],
+                    heat((low + high) / 2.0).filled(),
+                )
+            }))?;
+            page.present()
+        };
+        draw().map_err(|error| error.to_string())
+    }
+}
