@@ -41,17 +41,19 @@ pub struct Arguments {
 }
 
 pub fn dose(spawner: &mut Spawner, arguments: &Arguments) -> Result<Status, Diagnostic> {
+    /// In m.
+    const FARTHEST: f64 = 1e7;
     /// From Sv/s to µSv/h.
     const SURVEY_UNIT: f64 = 3.6e9;
 
     let (area, count) = (&arguments.area, usize::from(arguments.points));
     let [x, y] = [0, 1].map(|axis| [area[axis].min(area[axis + 2]), area[axis].max(area[axis + 2])]);
     if area.len() != 4
-        || !(area.iter().sum::<f64>() + arguments.height).is_finite()
+        || !area.iter().chain([&arguments.height]).all(|own| own.abs() < FARTHEST)
         || x[0] == x[1]
         || y[0] == y[1]
     {
-        let error = Diagnostic::error("this is no rectangle at a finite height")
+        let error = Diagnostic::error("this is no rectangle within 10,000 km of the origin")
             .at(Place::Named("--area".to_owned()));
         return Err(error.help("give two opposite corners, as in `--area -5 -5 5 5`"));
     }
@@ -70,7 +72,7 @@ pub fn dose(spawner: &mut Spawner, arguments: &Arguments) -> Result<Status, Diag
         (0..count * count)
             .map(|index| Vec3::new(along(x, index % count), along(y, index / count), arguments.height)),
     );
-    let mut meter = field.meter(simulation.physics(), |_| 1.0);
+    let mut meter = field.meter(simulation.physics(), None);
     let rates = Vec::from_iter(points.iter().map(&mut meter));
     if let Some(path) = &arguments.csv {
         let mut text = "x,y,z,air_kerma_rate,dose_rate\n".to_owned();

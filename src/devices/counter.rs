@@ -7,7 +7,7 @@ use super::mount::{Mount, settings};
 use super::{Readout, dosimeter};
 use crate::input::{Fraction, NonNegative, Positive, Problem};
 use crate::physics::Physics;
-use crate::radiation::Field;
+use crate::radiation::{Collimator, Field};
 use crate::simulation::{Builder, Kind, Noise, RegisterKind, Restartable, Role, Signal, Signals, Systems};
 use crate::spatial::Vec3;
 
@@ -82,8 +82,8 @@ struct Counter {
     field: Field,
     sensitivity: f64,
     background: f64,
-    /// The least cosine from its x that is inside the collimator, and the share that counts outside.
-    collimator: [f64; 2],
+    /// In its own axes.
+    collimator: Option<Collimator>,
     tube: Tube,
     /// When the present gate opened, in s, and the counts before it.
     opened: f64,
@@ -108,10 +108,11 @@ impl Kind for Counter {
             field: dosimeter::field(builder)?,
             sensitivity: settings.sensitivity.0,
             background: settings.background.0,
-            collimator: [
-                settings.collimator.map_or(f64::NEG_INFINITY, |angle| libm::cos(angle.0)),
-                settings.leak.0,
-            ],
+            collimator: settings.collimator.map(|angle| Collimator {
+                axis: Vec3::x(),
+                angle: angle.0,
+                leak: settings.leak.0,
+            }),
             tube: Tube {
                 dead_time: settings.dead_time.0,
                 is_paralysable: settings.paralysable,
@@ -135,26 +136,14 @@ impl Kind for Counter {
 
 fn sense(mut sensors: Query<&mut Counter>, physics: Res<Physics>, mut signals: ResMut<Signals>) {
     for mut sensor in &mut sensors {
-        let Counter {
-            mount,
-            field,
-            sensitivity,
-            background,
-            collimator: [least, leak],
-            tube,
-            opened,
-            total,
-            readout,
-        } = &mut *sensor;
+        let Counter { mount, field, sensitivity, background, collimator, tube, opened, total, readout } =
+            &mut *sensor;
         readout.update(&physics, &mut signals, |values, noise| {
             let (pose, gate) =
                 (mount.pose(&physics), physics.time() - std::mem::replace(opened, physics.time()));
             if gate > 0.0 {
-                let axis = pose.rotation * Vec3::x();
-                let [_, dose_rate] = field
-                    .meter(&physics, |toward| if toward.dot(&axis) >= *least { 1.0 } else { *leak })(
-                    &pose.translation.vector,
-                );
+                let aimed = collimator.map(|own| Collimator { axis: pose.rotation * own.axis, ..own });
+                let [_, dose_rate] = field.meter(&physics, aimed)(&pose.translation.vector);
                 let counts = tube.count(*sensitivity * dose_rate + *background, gate, noise);
                 *total += counts;
                 values.copy_from_slice(&[counts, counts / gate, *total]);

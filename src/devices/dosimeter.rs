@@ -8,7 +8,9 @@ use super::mount::{Mount, settings};
 use crate::input::Problem;
 use crate::physics::Physics;
 use crate::radiation::{Dose, Field};
-use crate::simulation::{Builder, Kind, RegisterKind, Restartable, Role, Signal, Signals, Systems};
+use crate::simulation::{
+    Builder, Kind, RegisterKind, Restartable, Role, Signal, SignalRange, Signals, Systems,
+};
 
 pub fn plugin(app: &mut App) {
     app.register_kind::<Dosimeter>().ignoring_start::<Dosimeter>();
@@ -31,9 +33,10 @@ settings! {
 struct Dosimeter {
     mount: Mount,
     field: Field,
-    /// The time of the last sample, with its rates.
-    last: Option<(f64, Dose)>,
-    sums: Dose,
+    /// The last sample's rates, which hold until the next, and the time up to which they are summed.
+    rates: Dose,
+    time: f64,
+    sums: SignalRange,
     readout: Readout,
 }
 
@@ -43,19 +46,15 @@ impl Kind for Dosimeter {
     type Settings = Settings;
 
     fn build(settings: Settings, builder: &mut Builder<'_>) -> Result<Self, Problem> {
-        let quantities =
-            [("air_kerma_rate", "Gy/s"), ("dose_rate", "Sv/s"), ("air_kerma", "Gy"), ("dose", "Sv")];
-        let readout = Readout::new(
-            builder,
-            quantities.map(|(name, unit)| Signal::new(name, unit)).into(),
-            settings.rate,
-            settings.delay,
-        );
+        let declared = vec![Signal::new("air_kerma_rate", "Gy/s"), Signal::new("dose_rate", "Sv/s")];
+        let readout = Readout::new(builder, declared, settings.rate, settings.delay);
+        let sums = builder.declare([Signal::new("air_kerma", "Gy"), Signal::new("dose", "Sv")]);
         Ok(Self {
             mount: settings.mount(builder)?,
             field: field(builder)?,
-            last: None,
-            sums: [0.0; 2],
+            rates: [0.0; 2],
+            time: 0.0,
+            sums,
             readout,
         })
     }
@@ -66,20 +65,18 @@ impl Kind for Dosimeter {
 
     fn resume(&mut self, earlier: &Self) {
         self.readout.resume(&earlier.readout);
-        (self.last, self.sums) = (earlier.last, earlier.sums);
+        (self.rates, self.time) = (earlier.rates, earlier.time);
     }
 }
 
 fn sense(mut sensors: Query<&mut Dosimeter>, physics: Res<Physics>, mut signals: ResMut<Signals>) {
     for mut sensor in &mut sensors {
-        let Dosimeter { mount, field, last, sums, readout } = &mut *sensor;
+        let Dosimeter { mount, field, rates, time, sums, readout } = &mut *sensor;
+        let elapsed = physics.time() - std::mem::replace(time, physics.time());
+        signals.slice_mut(*sums).iter_mut().zip(*rates).for_each(|(sum, rate)| *sum += rate * elapsed);
         readout.update(&physics, &mut signals, |values, _| {
-            let rates = field.meter(&physics, |_| 1.0)(&mount.pose(&physics).translation.vector);
-            if let Some((time, before)) = last.replace((physics.time(), rates)) {
-                *sums =
-                    [0, 1].map(|own| sums[own] + (before[own] + rates[own]) / 2.0 * (physics.time() - time));
-            }
-            values.copy_from_slice([rates, *sums].as_flattened());
+            *rates = field.meter(&physics, None)(&mount.pose(&physics).translation.vector);
+            values.copy_from_slice(rates);
         });
     }
 }

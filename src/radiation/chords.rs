@@ -72,16 +72,18 @@ pub struct Surface {
     reach: f64,
     /// Whether each edge has a triangle on either side.
     pub is_closed: bool,
+    /// Whether those two run along it in opposite ways.
+    is_wound_alike: bool,
 }
 
 impl Surface {
     pub fn new(mesh: &Arc<Mesh>) -> Self {
-        let (mut edges, bits) = (HashMap::<_, bool>::new(), |corner: Vec3| {
+        let (mut edges, bits) = (HashMap::<_, i32>::new(), |corner: Vec3| {
             [corner.x, corner.y, corner.z].map(|part| (part as f32 + 0.0).to_bits())
         });
         for [a, b, c] in mesh.corners().map(|corners| corners.map(bits)) {
             for [from, to] in [[a, b], [b, c], [c, a]].into_iter().filter(|[from, to]| from != to) {
-                *edges.entry([from.min(to), from.max(to)]).or_default() ^= true;
+                *edges.entry([from.min(to), from.max(to)]).or_default() += if from < to { 1 } else { -1 };
             }
         }
         let reach = Shape::Mesh(Arc::clone(mesh)).reach();
@@ -92,14 +94,13 @@ impl Surface {
             mesh: Arc::clone(mesh),
             tree: BoxTree::new(boxes.enumerate()),
             reach,
-            is_closed: edges.values().all(|is_odd| !is_odd),
+            is_closed: edges.values().all(|count| count % 2 == 0),
+            is_wound_alike: edges.values().all(|count| *count == 0),
         }
     }
 
-    /// In order, each with the cosine between the line and the triangle's normal. One on an edge counts once.
+    /// In order, each with the cosine between the line and the triangle's normal.
     fn crossings(&self, origin: &Vec3, direction: &Vec3) -> Vec<(f64, f64)> {
-        const ROUNDING: f64 = 1e-10;
-
         let start = -origin.dot(direction) - 2.0 * self.reach;
         let (from, mut found) = (origin + direction * start, Vec::new());
         for index in self.tree.along(&from, direction, 4.0 * self.reach) {
@@ -110,13 +111,11 @@ impl Surface {
                 [b.cross(&c), c.cross(&a), a.cross(&b)].map(|own| own.dot(direction)),
             );
             let facing = normal.dot(direction);
-            if facing.abs() > ROUNDING * normal.norm() && sides.iter().all(|side| side / facing >= -ROUNDING)
-            {
+            if sides.iter().all(|side| side * facing > 0.0) {
                 found.push((start + normal.dot(&a) / facing, facing / normal.norm()));
             }
         }
         found.sort_by(|a, b| a.0.total_cmp(&b.0));
-        found.dedup_by(|a, b| (a.0 - b.0).abs() <= ROUNDING * self.reach && a.1 * b.1 > 0.0);
         found
     }
 
@@ -124,8 +123,9 @@ impl Surface {
     pub fn inside(&self, origin: &Vec3, direction: &Vec3, mut add: impl FnMut(Span)) {
         let (mut depth, mut entry) = (0, 0.0);
         for (place, cosine) in self.crossings(origin, direction) {
+            let enters = if self.is_wound_alike { cosine < 0.0 } else { depth == 0 };
             entry = if depth == 0 { place } else { entry };
-            depth += if cosine < 0.0 { 1 } else { -1 };
+            depth += if enters { 1 } else { -1 };
             if depth == 0 {
                 add([entry, place]);
             }

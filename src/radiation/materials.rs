@@ -59,7 +59,7 @@ impl Materials {
             for (part, share) in of {
                 let substance =
                     built_in.find(part).map_err(|problem| problem.under(&[name, "of", part]))?.main;
-                densities[substance as usize] += density.0 * share.0 / total;
+                densities[substance as usize] += density.0 * (share.0 / total);
             }
             let main = SUBSTANCES
                 .into_iter()

@@ -176,7 +176,10 @@ impl Shields {
 impl Posed<'_> {
     /// Writes the materials along a ray with their lengths, from its origin on. Where solids overlap, the densest counts.
     pub fn path(&mut self, origin: &Vec3, direction: &Vec3, length: f64, path: &mut Vec<(f64, Material)>) {
-        let Self { shields, others, found, edges } = self;
+        /// A ray is moved by this much, in m, so that one along a floor is above it and one along a seam is in either part.
+        const NUDGE: Vec3 = Vec3::new(3.1e-8, 5.3e-8, 7.9e-8);
+
+        let (Self { shields, others, found, edges }, origin) = (self, &(origin + NUDGE));
         let is_near = |(solid, pose): &&(&Solid, Pose)| {
             let offset = pose.translation.vector - origin;
             (offset - direction * offset.dot(direction).clamp(0.0, length)).norm_squared()

@@ -11,8 +11,7 @@ use crate::input::{NonNegative, Positive, Problem, suggest};
 use crate::physics::{Part, Physics};
 use crate::spatial::{Pose, Vec3, pose_from_rpy};
 
-/// No detector is nearer to a source's atoms than this, in m. It keeps a reading at a source's own place finite.
-pub const NEAREST: f64 = 0.01;
+const MOST_CELLS: usize = 32_768;
 
 /// A number of Bq, or a text with its unit.
 #[derive(Clone, Debug, Deserialize, JsonSchema)]
@@ -118,8 +117,8 @@ pub struct SourceSettings {
     length: Option<Positive>,
     /// In m.
     size: Option<[NonNegative; 3]>,
-    /// The fewest cells along each of its dimensions. Those near a detector are split further. The default is 4.
-    cells: Option<std::num::NonZeroU8>,
+    /// The fewest cells along each of its dimensions. There may be 32,768 in all. The default is 4.
+    cells: Option<u32>,
 }
 
 pub struct Source {
@@ -150,7 +149,7 @@ impl SourceSettings {
                     let problem = Problem::at("nuclide", format!("there is no nuclide `{name}`"));
                     problem
                         .help(suggest(name, NUCLIDES.iter().map(|own| own.name)))
-                        .help("or give its `lines`")
+                        .help("or give its `lines`; one that emits no gamma rays gives no dose here")
                 })?;
                 Ok((
                     nuclide
@@ -211,6 +210,13 @@ impl Source {
     pub fn new(settings: &SourceSettings, physics: &Physics) -> Result<Self, Problem> {
         let (lines, half_life) = settings.emission()?;
         let half_life = settings.half_life.map_or(half_life, |own| own.0);
+        let (size, cells) = (settings.size()?, settings.cells.map_or(4, |count| count as usize));
+        let dimensions = size.iter().filter(|side| **side > 0.0).count() as u32;
+        if cells == 0 || cells.saturating_pow(dimensions) > MOST_CELLS {
+            let cause = format!("a source has from 1 to {MOST_CELLS} cells in all");
+            return Err(Problem::at("cells", cause)
+                .help("give a volume at most 32 along each dimension, and a surface 181"));
+        }
         Ok(Self {
             lines: lines.into_iter().map(|[energy, count]| (Photon::new(energy), count)).collect(),
             activity: settings.activity.becquerels()? * libm::exp2(-settings.age.0 / half_life),
@@ -223,13 +229,13 @@ impl Source {
                 .map_err(|problem| problem.under(&["on"]))?,
             pose: pose_from_rpy(settings.position, settings.rpy),
             spread: settings.shape,
-            size: settings.size()?,
-            cells: settings.cells.map_or(4, |count| count.get().into()),
+            size,
+            cells,
         })
     }
 
     /// The point that some coordinates from 0 to 1 stand for, with the density of activity there.
-    fn place(&self, at: &Vec3) -> (Vec3, f64) {
+    pub fn place(&self, at: &Vec3) -> (Vec3, f64) {
         let round = |radius: f64, z: f64| {
             Vec3::new(radius * libm::cos(TAU * at.y), radius * libm::sin(TAU * at.y), z)
         };
@@ -247,63 +253,14 @@ impl Source {
         }
     }
 
-    /// Shows `visit` points in the world that stand for it as a detector sees it, each with its activity in Bq.
-    ///
-    /// They are Gauss's two points along each dimension of cells that are split until they are small beside their distance.
-    pub fn points(&self, physics: &Physics, detector: &Vec3, mut visit: impl FnMut(Vec3, f64)) {
-        /// A cell that is this share of its distance long errs by 0.2% in the inverse square.
-        const COARSEST: f64 = 0.5;
-
+    /// Its pose in the world, and its activity in Bq.
+    pub fn now(&self, physics: &Physics) -> (Pose, f64) {
         let pose = self.carrier.map_or(self.pose, |part| physics.pose(part) * self.pose);
-        let activity = self.activity * libm::exp2(-physics.time() / self.half_life);
-        if self.spread == Spread::Point {
-            return visit(pose.translation.vector, activity);
-        }
-        let (seen, counts) = (
-            pose.inverse_transform_point(&(*detector).into()).coords,
-            self.size.map(|side| if side > 0.0 { self.cells } else { 1 }),
-        );
-        let (half, axes) = (
-            counts.map(|count| 0.5 / count as f64),
-            Vec::from_iter((0..3).filter(|&axis| self.size[axis] > 0.0)),
-        );
-        let corner = |index: usize| {
-            Vec3::new(
-                (index % counts.x) as f64,
-                (index / counts.x % counts.y) as f64,
-                (index / (counts.x * counts.y)) as f64,
-            )
-        };
-        let mut cells = Vec::from_iter(
-            (0..counts.product())
-                .map(|index| ((corner(index) * 2.0).add_scalar(1.0).component_mul(&half), half)),
-        );
-        while let Some((middle, half)) = cells.pop() {
-            let (centre, step) = (self.place(&middle).0, |axis: usize| Vec3::ith(axis, half[axis]));
-            let length = |axis: usize| {
-                [-1.0, 1.0]
-                    .iter()
-                    .map(|side| (self.place(&(middle + step(axis) * *side)).0 - centre).norm())
-                    .sum::<f64>()
-            };
-            let longest = axes.iter().map(|&axis| (axis, length(axis))).max_by(|a, b| a.1.total_cmp(&b.1));
-            if let Some((axis, _)) =
-                longest.filter(|(_, length)| *length > COARSEST * (centre - seen).norm().max(NEAREST))
-            {
-                cells.extend([-0.5, 0.5].map(|side| (middle + step(axis) * side, half - step(axis) / 2.0)));
-                continue;
-            }
-            for bits in 0..1_usize << axes.len() {
-                let offsets = axes
-                    .iter()
-                    .enumerate()
-                    .map(|(bit, &axis)| step(axis) * if bits >> bit & 1 == 0 { -1.0 } else { 1.0 });
-                let (point, density) = self.place(&(middle + offsets.sum::<Vec3>() / 3.0_f64.sqrt()));
-                visit(
-                    pose.rotation * point + pose.translation.vector,
-                    activity * density * 8.0 * half.product() / f64::from(1 << axes.len()),
-                );
-            }
-        }
+        (pose, self.activity * libm::exp2(-physics.time() / self.half_life))
+    }
+
+    /// The fewest cells along each of its coordinates, or 0 for one along which it has no extent.
+    pub fn cells(&self) -> [usize; 3] {
+        self.size.map(|side| if side > 0.0 { self.cells } else { 0 }).into()
     }
 }

@@ -1,6 +1,6 @@
 //! Gamma dose against closed forms and other codes, and the counter against Poisson's statistics.
 
-use std::f64::consts::PI;
+use std::f64::consts::{PI, TAU};
 
 use farhand::model::Mesh;
 use farhand::scene::Spawner;
@@ -151,8 +151,15 @@ fn a_source_that_rides_past_gives_its_dose() {
 fn a_shield_counts_by_its_true_path_however_it_is_made() {
     let (cube, sheet) =
         (obj_of(&Mesh::cuboid(&Vec3::new(0.3, 20.0, 20.0))), "v 0 -9 -9\nv 0 9 -9\nv 0 0 9\nf 1 2 3");
+    let mut flipped = Mesh::cuboid(&Vec3::new(0.3, 20.0, 20.0));
+    flipped.triangles[10..].iter_mut().for_each(|corners| corners.swap(0, 1));
+    let flipped = obj_of(&flipped);
     let reading = |shields: &str| {
-        let files = [("cube.obj", cube.as_bytes()), ("sheet.obj", sheet.as_bytes())];
+        let files = [
+            ("flipped.obj", flipped.as_bytes()),
+            ("cube.obj", cube.as_bytes()),
+            ("sheet.obj", sheet.as_bytes()),
+        ];
         let (scene, mut warnings) = (
             scene_beside(&files, &format!("{WEIGHTLESS}{}{}{shields}", probe("2, 0, 0"), source(""))),
             Vec::new(),
@@ -170,13 +177,16 @@ fn a_shield_counts_by_its_true_path_however_it_is_made() {
         wall("shape = 'capsule', radius = 0.1, length = 0.1, position = [1, 0, 0], rpy = [0, '90 deg', 0]"),
         wall("shape = 'sphere', radius = 0.3"),
         wall("shape = 'sphere', radius = 0.3, hollow = { wall = 0.1, filling = 'concrete' }"),
+        wall("shape = 'mesh', mesh = 'flipped.obj', fixed = true, position = [1, 0, 0]"),
+        ["a", "b"].into_iter().zip([0.1, -0.1]).map(|(name, y)| format!("objects.{name} = {{ fixed = true, size = [0.3, 0.2, 1], position = [1, {y}, 0], material = 'concrete' }}\n")).collect(),
+        slab("a", "concrete", 0.3, "") + &wall("shape = 'ground'"),
         wall("shape = 'ground', position = [0.3, 0, 0], rpy = [0, '90 deg', 0]"),
     ];
     let (plain, _) = reading(&slab("a", "concrete", 0.3, ""));
     for shields in alike {
         let (found, warnings) = reading(&shields);
         assert!(
-            (found / plain - 1.0).abs() < 1e-6 && warnings.is_empty(),
+            (found / plain - 1.0).abs() < 1e-5 && warnings.is_empty(),
             "{shields}: {found:e} and not {plain:e}"
         );
     }
@@ -189,6 +199,56 @@ fn a_shield_counts_by_its_true_path_however_it_is_made() {
         source("")
     ));
     assert_near("under water", pool / 2.944, 1.0, 0.02);
+}
+
+#[test]
+fn a_sum_is_whole_between_samples_and_a_thin_last_layer_changes_little() {
+    let mut slow = rk4(
+        "",
+        &format!("{WEIGHTLESS}{}{}", probe("1, 0, 0"), source(""))
+            .replace("'dosimeter',", "'dosimeter', rate = 0.1,"),
+    );
+    slow.advance(2.0);
+    assert_near("sum", slow.get("sensors.d.air_kerma") / slow.get("sensors.d.air_kerma_rate"), 2.0, 2e-3);
+    let behind = |lead: f64| {
+        let sheet = slab("b", "lead", lead, "").replace("[1, 0, 0]", "[1.8, 0, 0]");
+        kerma(&(probe("2, 0, 0") + &source("") + &slab("a", "water", 1.0, "") + &sheet))
+    };
+    let rates = Vec::from_iter((1..30).map(|step| behind(5e-4 * f64::from(step))));
+    assert!(rates.windows(2).all(|pair| (0.7..1.0).contains(&(pair[1] / pair[0]))), "{rates:?}");
+}
+
+#[test]
+fn a_spread_source_is_split_finely_at_a_collimator_and_where_it_shields_itself() {
+    let wall = source(", shape = 'box', size = [0, 10, 10], position = [2, 0.3, 0.2]");
+    let counter = "sensors.c = { kind = 'counter', object = 'probe', sensitivity = 1e20, collimator = 0.1 }";
+    let unit = rk4("", &(probe("1, 0, 0") + &source(""))).get("sensors.d.dose_rate");
+    let mut aimed = rk4("", &format!("{WEIGHTLESS}{}{wall}{counter}", probe("0, 0, 0")));
+    aimed.advance(0.11);
+    assert_near(
+        "collimated",
+        aimed.get("sensors.c.count_rate") / 1e20 / (unit / 100.0 * -TAU * 0.1_f64.cos().ln()),
+        1.0,
+        0.03,
+    );
+    let block = |cells: u32| {
+        let own = source(&format!(", shape = 'box', size = [0.5, 0.5, 0.5], cells = {cells}"));
+        kerma(&(probe("1, 0, 0") + &own + "objects.b = { size = [0.5, 0.5, 0.5], material = 'steel' }"))
+    };
+    assert_near("self-shielded", block(4) / block(32), 1.0, 0.03);
+}
+
+#[test]
+fn clearance_is_negative_on_a_shared_axis_and_under_a_terrain() {
+    let rod = "objects.a = { shape = 'cylinder', radius = 0.1, length = 4 }\nobjects.b = { shape = 'cylinder', radius = 0.5, length = 2, fixed = true }";
+    let buried = "objects.a = { shape = 'sphere', radius = 0.1, position = [0.1, 0, -0.5] }\nobjects.b = { shape = 'terrain', heights = 'h.csv' }";
+    for objects in [rod, buried] {
+        let scene = scene_beside(
+            &[("h.csv", b"0,0\n0,0")],
+            &format!("{objects}\nsensors.c = {{ kind = 'clearance', object = 'a' }}"),
+        );
+        assert_near("depth", start(scene, &[]).get("sensors.c.distance"), -0.6, 0.01);
+    }
 }
 
 /// A counter 1 m along -x from a source that would give it 10,000 counts a second.

@@ -1,12 +1,14 @@
 //! How far apart two shapes are.
 
-use rapier3d_f64::math::Pose;
+use rapier3d_f64::geometry::Ray;
+use rapier3d_f64::math::{Pose, Vector};
 use rapier3d_f64::parry::bounding_volume::BoundingVolume;
 use rapier3d_f64::parry::query;
 use rapier3d_f64::parry::shape::{HeightField, Shape};
 
 use super::convert::to_pose;
 use super::shapes::{Placed, Shapes};
+use super::terrain;
 use crate::physics::state::{Mechanism, Part};
 
 type Posed<'a> = (&'a Pose, &'a dyn Shape);
@@ -23,10 +25,12 @@ fn between(first: Posed<'_>, second: Posed<'_>) -> f64 {
     }
     match query::distance(first.0, first.1, second.0, second.1) {
         Ok(found) if found.distance > 0.0 => found.distance,
-        Ok(_) => query::contact(first.0, first.1, second.0, second.1, 0.0)
-            .ok()
-            .flatten()
-            .map_or(0.0, |own| own.dist),
+        Ok(_) => {
+            /// Parry finds no depth between shapes whose axes meet exactly, so one is moved by this much, in m.
+            const NUDGE: Vector = Vector::new(3e-8, 5e-8, 7e-8);
+            let moved = Pose { translation: second.0.translation + NUDGE, ..*second.0 };
+            query::contact(first.0, first.1, &moved, second.1, 0.0).ok().flatten().map_or(0.0, |own| own.dist)
+        }
         // Two grounds have no distance.
         Err(_) => f64::INFINITY,
     }
@@ -35,6 +39,10 @@ fn between(first: Posed<'_>, second: Posed<'_>) -> f64 {
 /// Parry has no distance from a height field, so its triangles are looked at within a reach that doubles.
 fn from_terrain((pose, field): (&Pose, &HeightField), other: Posed<'_>) -> f64 {
     let (bounds, whole) = (other.1.compute_aabb(&pose.inv_mul(other.0)), field.local_aabb());
+    // What has its middle under the surface is as deep as it must rise to have its lowest point there.
+    if let Some(above) = terrain::cast(field, &Ray::new(bounds.center(), Vector::Y), f64::MAX) {
+        return -above.time_of_impact - bounds.half_extents().y;
+    }
     let (mut reach, mut least) = (field.cell_width(), f64::INFINITY);
     loop {
         let region = bounds.loosened(reach);

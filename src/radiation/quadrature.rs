@@ -1,0 +1,115 @@
+//! The sum over a source of what each of its points gives, divided by the square of the distance.
+//!
+//! A spread source is cut into cells, with Gauss's two points along each dimension. A cell is split while it is large beside its
+//! distance or beside a collimator's opening. Then those across which shields change the most are split.
+
+use super::sources::Source;
+use crate::spatial::Vec3;
+
+/// No detector is nearer to a source's atoms than this, in m. It keeps a reading at a source's own place finite.
+const NEAREST: f64 = 0.01;
+/// A cell that is this share of its distance long errs by 0.2% in the inverse square.
+const COARSEST: f64 = 0.5;
+/// A cell is split if what passes from its points differs by more than this factor, which for an exponential errs by 0.2%.
+const CONTRAST: f64 = 3.0;
+/// That ends once no cell's doubt is this share of the sum, or after so many splits.
+const DOUBT: f64 = 0.005;
+const MOST_SPLITS: usize = 400;
+
+/// The middle and the half sides of a box in a source's coordinates, which go from 0 to 1.
+type Cell = [Vec3; 2];
+
+fn halves([middle, half]: Cell, axis: usize) -> [Cell; 2] {
+    let step = Vec3::ith(axis, half[axis] / 2.0);
+    [middle - step, middle + step].map(|middle| [middle, half - step])
+}
+
+struct Sum {
+    cell: Cell,
+    value: [f64; 2],
+    /// How wrong it may be, with the axis along which it changes the most.
+    doubt: (f64, usize),
+}
+
+/// `detector`, a collimator's axis and the points that `kernel` is given are in the source's frame.
+pub fn integrate(
+    source: &Source,
+    detector: &Vec3,
+    cone: Option<(Vec3, f64)>,
+    mut kernel: impl FnMut(&Vec3) -> [f64; 2],
+) -> [f64; 2] {
+    let distance = |point: &Vec3| (point - detector).norm().max(NEAREST);
+    if source.cells() == [0; 3] {
+        return kernel(&Vec3::zeros()).map(|own| own / distance(&Vec3::zeros()).powi(2));
+    }
+    let (axes, counts) = (
+        Vec::from_iter((0..3).filter(|&axis| source.cells()[axis] > 0)),
+        source.cells().map(|count| count.max(1)),
+    );
+    let mut sum_of = |cell @ [middle, half]: Cell| {
+        let (mut value, mut passed, mut weight) = ([0.0; 2], [0.0; 8], 0.0);
+        for (bits, passed) in passed.iter_mut().enumerate().take(1 << axes.len()) {
+            let offsets = axes.iter().enumerate().map(|(bit, &axis)| {
+                Vec3::ith(axis, if bits >> bit & 1 == 0 { -half[axis] } else { half[axis] })
+            });
+            let (point, density) = source.place(&(middle + offsets.sum::<Vec3>() / 3.0_f64.sqrt()));
+            let (own, share) = (
+                kernel(&point),
+                density * 8.0 * half.product() / f64::from(1 << axes.len()) / distance(&point).powi(2),
+            );
+            (value, *passed, weight) =
+                ([0, 1].map(|part| value[part] + own[part] * share), own[0], weight + share);
+        }
+        let pairs = (0..axes.len()).flat_map(|bit| {
+            (0..1 << axes.len()).map(move |bits: usize| (passed[bits], passed[bits ^ (1 << bit)], bit))
+        });
+        let doubts = pairs
+            .filter(|(high, low, _)| *high > CONTRAST * low)
+            .map(|(high, low, bit)| ((high - low) * weight, axes[bit]));
+        Sum { cell, value, doubt: doubts.max_by(|a, b| a.0.total_cmp(&b.0)).unwrap_or_default() }
+    };
+    let half = Vec3::from(counts.map(|count| 0.5 / count as f64));
+    let place = |index: usize| {
+        Vec3::from(
+            [index % counts[0], index / counts[0] % counts[1], index / (counts[0] * counts[1])]
+                .map(|own| own as f64),
+        )
+    };
+    let first = |index: usize| [(place(index) * 2.0).add_scalar(1.0).component_mul(&half), half];
+    let (mut cells, mut sums) = (Vec::from_iter((0..counts.iter().product()).map(first)), Vec::new());
+    while let Some(cell @ [middle, half]) = cells.pop() {
+        let centre = source.place(&middle).0;
+        let length = |axis: usize| {
+            [-1.0, 1.0]
+                .iter()
+                .map(|side| (source.place(&(middle + Vec3::ith(axis, side * half[axis]))).0 - centre).norm())
+                .sum::<f64>()
+        };
+        let (axis, length) = axes
+            .iter()
+            .map(|&axis| (axis, length(axis)))
+            .max_by(|a, b| a.1.total_cmp(&b.1))
+            .unwrap_or_default();
+        let seen = length / distance(&centre);
+        let is_in_view = |(axis, angle): &(Vec3, f64)| {
+            (centre - detector).dot(axis) >= (centre - detector).norm() * libm::cos((angle + seen).min(3.0))
+        };
+        // Rounding ends the splitting of a source that is vast beside its distance.
+        if half[axis] > f64::EPSILON
+            && seen
+                > cone.filter(is_in_view).map_or(COARSEST, |(_, angle)| (angle / 2.0).clamp(1e-3, COARSEST))
+        {
+            cells.extend(halves(cell, axis));
+        } else {
+            sums.push(sum_of(cell));
+        }
+    }
+    let total = |sums: &[Sum]| [0, 1].map(|part| sums.iter().map(|own| own.value[part]).sum::<f64>());
+    for _ in 0..MOST_SPLITS {
+        let worst = (0..sums.len()).max_by(|&a, &b| sums[a].doubt.0.total_cmp(&sums[b].doubt.0));
+        let Some(worst) = worst.filter(|&index| sums[index].doubt.0 > DOUBT * total(&sums)[0]) else { break };
+        let Sum { cell, doubt: (_, axis), .. } = sums.swap_remove(worst);
+        sums.extend(halves(cell, axis).map(&mut sum_of));
+    }
+    total(&sums)
+}
