@@ -35,7 +35,8 @@ pub struct Placed {
     pub(super) bounds: Bounds,
     pub surface: Surface,
     pub(crate) rule: Option<Arc<ContactRule>>,
-    mask: u32,
+    /// Two shapes touch only if they share one of these bits.
+    pub mask: u32,
     /// Whether the links of its mechanism can touch each other.
     pub self_collision: bool,
     /// The nearest body toward the root that has a shape.

@@ -29,7 +29,7 @@ pub fn softness((phase, damping_ratio): (f64, f64), stepping: &Stepping) -> Spri
 /// A shape as a collider, whose user data is the shape's index.
 fn collider(index: usize, placed: &Placed) -> ColliderBuilder {
     let is_rigid = placed.surface.compliance.is_none();
-    let is_filtered = placed.self_collision || placed.rule.is_some();
+    let is_filtered = placed.self_collision || placed.rule.is_some() || placed.mask != u32::MAX;
     let filter = if is_filtered { ActiveHooks::FILTER_CONTACT_PAIRS } else { ActiveHooks::empty() };
     ColliderBuilder::new(placed.rapier_shape())
         .position(to_pose(&placed.body_from_shape))
