@@ -28,8 +28,14 @@ fn between(first: Posed<'_>, second: Posed<'_>) -> f64 {
         Ok(_) => {
             /// Parry finds no depth between shapes whose axes meet exactly, so one is moved by this much, in m.
             const NUDGE: Vector = Vector::new(3e-8, 5e-8, 7e-8);
-            let moved = Pose { translation: second.0.translation + NUDGE, ..*second.0 };
-            query::contact(first.0, first.1, &moved, second.1, 0.0).ok().flatten().map_or(0.0, |own| own.dist)
+            let [exact, nudged] = [Vector::ZERO, NUDGE].map(|offset| {
+                let moved = Pose { translation: second.0.translation + offset, ..*second.0 };
+                query::contact(first.0, first.1, &moved, second.1, 0.0)
+                    .ok()
+                    .flatten()
+                    .map_or(0.0, |own| own.dist)
+            });
+            if (exact - nudged).abs() <= 2.0 * NUDGE.length() { exact } else { nudged }
         }
         // Two grounds have no distance.
         Err(_) => f64::INFINITY,
