@@ -11,10 +11,10 @@ use bevy_app::App;
 use bevy_ecs::prelude::*;
 use nalgebra::Vector6;
 
-use super::Channel;
 use super::battery::{Outlet, Wiring};
 use super::joint_motors::JointPorts;
 use super::mount::settings;
+use super::{Channel, UNBOUNDED, range};
 use crate::input::{Each, NonNegative, Problem, suggest};
 use crate::model::{JointId, JointKind, TendonRole};
 use crate::physics::{Drive, Mechanism, MechanismId, Part, Physics};
@@ -22,8 +22,6 @@ use crate::simulation::{
     Builder, Kind, Metered, Metering, RegisterKind, Restartable, Role, Signal, SignalRange, Signals, Systems,
 };
 use crate::spatial::{Vec3, Wrench, rotation_log};
-
-const UNBOUNDED: [f64; 2] = [f64::NEG_INFINITY, f64::INFINITY];
 
 pub fn plugin(app: &mut App) {
     app.register_kind::<Affine>().ignoring_start::<Affine>();
@@ -159,12 +157,6 @@ impl Kind for Affine {
             settings.gear.spread(width, "gear")?
         };
         gear.as_mut_slice()[..given.len()].copy_from_slice(&given);
-        let range = |key: &str, given: Option<[f64; 2]>| match given {
-            Some([lower, upper]) if lower > upper => {
-                Err(Problem::at(key, "this range is reversed").help("write `[least, most]`"))
-            }
-            _ => Ok(given.unwrap_or(UNBOUNDED)),
-        };
         let commands = range("command_range", settings.command_range)?;
         let ranges = [
             commands,

@@ -8,7 +8,7 @@ use super::mount::{Mount, settings};
 use crate::input::Problem;
 use crate::physics::{Part, Physics};
 use crate::simulation::{Builder, Kind, RegisterKind, Restartable, Role, Signal, Signals, Systems};
-use crate::spatial::{Pose, Twist, rpy};
+use crate::spatial::{Pose, Twist, fill, rpy};
 
 pub fn plugin(app: &mut App) {
     app.register_kind::<Frame>().ignoring_start::<Frame>();
@@ -81,10 +81,7 @@ fn sense(mut sensors: Query<&mut Frame>, physics: Res<Physics>, mut signals: Res
                 .into_iter()
                 .chain(axes)
                 .chain(speeds.into_iter().flatten());
-            values
-                .chunks_mut(3)
-                .zip(readings)
-                .for_each(|(three, reading)| three.copy_from_slice(reading.as_slice()));
+            fill(values, readings);
         });
     }
 }

@@ -44,6 +44,8 @@ mod vision;
 
 use bevy_app::{App, Plugin};
 
+use crate::input::Problem;
+
 pub use camera::{Detection, Exposure, Feed, Image, Images};
 pub(crate) use camera::{Viewpoints, picture};
 pub use channel::{Channel, Readout};
@@ -106,5 +108,17 @@ impl Plugin for DevicesPlugin {
             counter::plugin,
             clearance::plugin,
         ));
+    }
+}
+
+const UNBOUNDED: [f64; 2] = [f64::NEG_INFINITY, f64::INFINITY];
+
+/// The range that a scene gives under `key`, which is unbounded if it gives none.
+fn range(key: &str, given: Option<[f64; 2]>) -> Result<[f64; 2], Problem> {
+    match given {
+        Some([lower, upper]) if lower > upper => {
+            Err(Problem::at(key, "this range is reversed").help("write `[least, most]`"))
+        }
+        _ => Ok(given.unwrap_or(UNBOUNDED)),
     }
 }

@@ -8,7 +8,7 @@ use super::mount::{Instruments, Mount, settings};
 use crate::input::{NonNegative, Problem, suggest};
 use crate::physics::{Part, Physics};
 use crate::simulation::{Builder, Kind, RegisterKind, Restartable, Role, Signal, SignalId, Signals, Systems};
-use crate::spatial::{Pose, Rotation, Twist, Vec3, pose_from_rpy, rpy};
+use crate::spatial::{Pose, Rotation, Twist, Vec3, fill, pose_from_rpy, rpy};
 
 pub fn plugin(app: &mut App) {
     app.init_resource::<PoseSensors>().register_kind::<PoseSensor>().ignoring_start::<PoseSensor>();
@@ -126,10 +126,7 @@ fn sense(mut sensors: Query<&mut PoseSensor>, physics: Res<Physics>, mut signals
                 velocity.linear + errors[2],
                 velocity.angular + errors[3],
             ];
-            values
-                .chunks_mut(3)
-                .zip(&readings)
-                .for_each(|(three, reading)| three.copy_from_slice(reading.as_slice()));
+            fill(values, readings);
         });
     }
 }

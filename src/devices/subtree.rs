@@ -9,7 +9,7 @@ use crate::input::Problem;
 use crate::model::LinkId;
 use crate::physics::{Part, Physics};
 use crate::simulation::{Builder, Kind, RegisterKind, Restartable, Role, Signal, Signals, Systems};
-use crate::spatial::Vec3;
+use crate::spatial::{Vec3, fill};
 
 pub fn plugin(app: &mut App) {
     app.register_kind::<Subtree>().ignoring_start::<Subtree>();
@@ -68,10 +68,7 @@ fn sense(mut sensors: Query<&mut Subtree>, physics: Res<Physics>, mut signals: R
             }
             let [centre, velocity] = [moment, linear].map(|own| own / f64::max(mass, f64::MIN_POSITIVE));
             let readings = [origin + centre, velocity, angular - centre.cross(&linear)];
-            values
-                .chunks_mut(3)
-                .zip(readings)
-                .for_each(|(three, reading)| three.copy_from_slice(reading.as_slice()));
+            fill(values, readings);
         });
     }
 }

@@ -3,14 +3,7 @@
 use super::{Signal, Signals};
 use crate::model::{LinkId, TendonRole};
 use crate::physics::{Mechanism, MechanismId, Physics};
-use crate::spatial::{Vec3, rotation_log, rpy};
-
-/// Writes vectors one after another.
-fn fill<const N: usize>(values: &mut [f64], vectors: [Vec3; N]) {
-    for (three, vector) in values.chunks_mut(3).zip(&vectors) {
-        three.copy_from_slice(vector.as_slice());
-    }
-}
+use crate::spatial::{Vec3, fill, rotation_log, rpy};
 
 pub fn declare(physics: &Physics) -> Signals {
     let mut signals = Signals::default();

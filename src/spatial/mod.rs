@@ -148,3 +148,10 @@ pub(crate) fn interpolate(table: &[[f64; 2]], at: f64) -> f64 {
         (None, None) => 1.0,
     }
 }
+
+/// Writes vectors one after another.
+pub(crate) fn fill(values: &mut [f64], vectors: impl IntoIterator<Item = Vec3>) {
+    for (three, vector) in values.chunks_mut(3).zip(vectors) {
+        three.copy_from_slice(vector.as_slice());
+    }
+}

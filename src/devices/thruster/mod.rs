@@ -182,10 +182,7 @@ impl Kind for Thruster {
         /// At sea level, in kg/m³.
         const AIR: f64 = 1.225;
         let (mount, conversion) = (settings.mount(builder)?, settings.conversion(builder)?);
-        let heeded = settings.command_range.unwrap_or([f64::NEG_INFINITY, f64::INFINITY]);
-        if heeded[0] > heeded[1] {
-            return Err(Problem::at("command_range", "this range is reversed").help("write `[least, most]`"));
-        }
+        let heeded = super::range("command_range", settings.command_range)?;
         let diameter = settings
             .diameter
             .or(settings.propeller.as_ref().map(|own| own.diameter))
